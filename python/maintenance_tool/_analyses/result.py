@@ -1,0 +1,102 @@
+"""A result is plain data. The sheet, the report, the terminal and the JSON all draw it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+
+# "number" gets about four significant digits; "price" shows cents; "availability" is a percentage with three decimals.
+Format = Literal["text", "integer", "money", "price", "number", "decimal", "percent", "availability", "date"]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key figure; or, without a label, a table cell with a format of its own. A value may always be text."""
+
+    label: str
+    value: Any
+    format: Format = "number"
+    internal: bool = False  # for the supplier's eyes only
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headed columns. None and NaN show as a blank. Keep to 9 columns, with long text in the first."""
+
+    title: str
+    columns: Sequence[tuple[str, Format]]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+    highlight: Sequence[int] = ()  # rows to mark, such as the best
+    terminal: bool = True  # False leaves it to the report
+    internal: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values to plot. `x` is for the kind "xy" only; NaN leaves a gap."""
+
+    name: str
+    y: Any
+    x: Any = None
+    style: Literal["line", "dashed", "points", "line and points", "marked"] = "line"  # "marked": large, for an optimum
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart of at most 8 series, each of at most 400 points or 40 categories.
+
+    A sheet gets one chart for each `key` in the example's result, with the example's kind, axis formats and scales.
+    """
+
+    key: str
+    title: str
+    kind: Literal["xy", "columns", "stacked columns", "bars", "stacked bars"]
+    x_label: str  # for bars too, this labels the categories
+    y_label: str
+    series: Sequence[Series]
+    categories: Sequence[str] = ()
+    y_format: Format = "number"
+    log_x: bool = False
+    log_y: bool = False
+    internal: bool = False
+
+
+@dataclass
+class Result:
+    """The answer in a sentence, then key figures, charts, tables, assumptions and warnings."""
+
+    headline: str
+    figures: list[Figure] = field(default_factory=list)  # up to six
+    notes: list[str] = field(default_factory=list)  # up to three sentences under the headline
+    charts: list[Chart] = field(default_factory=list)  # the first is on page one
+    tables: list[Table] = field(default_factory=list)  # the first follows it
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    data: dict[str, Any] = field(default_factory=dict)  # the JSON; its keys are promises
+    beside: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # by sheet row: results beside the main table
+    library_rows: list[dict[str, Any]] = field(default_factory=list)  # lifetimes to keep, by library column name
+    detail: Any = None  # for a report that needs more, as the live quote does
+    title: str = ""  # these two are filled in from the declaration
+    settings: list[Figure] = field(default_factory=list)
+
+    def as_json(self) -> dict[str, Any]:
+        """Plain Python values that make strict JSON: anything not finite becomes None."""
+        return _plain({"headline": self.headline, **self.data, "warnings": self.warnings})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,68 @@
+"""The `maintenance-tool` command. Only the chosen command's code is imported."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from maintenance_tool import __version__
+from maintenance_tool._analyses import QUESTIONS
+from maintenance_tool._errors import InputError, unexpected
+
+# Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
+TOOLS = {
+    "new": "Write a study filled with the examples: .xlsm with buttons, or plain .xlsx.",
+    "setup": "Connect Excel to this Python.",
+    "doctor": "Check each link from Excel to Python.",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Exit codes: 0 done, 1 a failed check or our own fault, 2 bad input, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console may lack a letter in a customer's name
+    try:
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted. No file was left half written.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        print(unexpected(error), file=sys.stderr)
+        return 1
+
+
+def _dispatch(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        "maintenance-tool",
+        description="Maintenance decisions, from field records to a service quote.",
+        epilog='Try "maintenance-tool quote --example".',
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"MaintenanceTool {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    module = None
+    for name, purpose in {**QUESTIONS, **TOOLS}.items():
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )  # fmt: skip
+        if argv[:1] == [name]:
+            module = import_module(f"{__name__}.{name if name in TOOLS else 'analysis'}")
+            command.set_defaults(command=name)
+            module.add_arguments(command)
+    arguments = parser.parse_args(argv)
+    if module is None:
+        parser.print_help()
+        return 0
+    return module.run(arguments)

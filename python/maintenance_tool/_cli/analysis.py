@@ -1,0 +1,103 @@
+"""The command of any analysis, made from its declaration."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+from maintenance_tool import _analyses, _api
+from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._cli.terminal import progress_bar, summary
+from maintenance_tool._errors import InputError, Place
+from maintenance_tool._files.access import check_output
+from maintenance_tool._workbook.sources import Sources, table_specs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    analysis = _analyses.load(parser.get_default("command"))
+    tables = table_specs(analysis)
+    data = f", or a file of {tables[analysis.data_table].title.lower()}" if analysis.data_table else ""
+    parser.add_argument("study", nargs="?", type=Path, help=f"a study workbook{data}")
+    parser.add_argument(
+        "--example", nargs="?", const="", metavar="NAME", help=f"use an example: {', '.join(analysis.examples)}"
+    )
+    add_set_option(parser)
+    for name, spec in tables.items():
+        parser.add_argument(spec.flag, dest=name, type=Path, metavar="FILE", help=f"the {spec.title} table, from a file")
+    parser.add_argument("-o", "--output", type=Path, metavar="REPORT.xlsx", help="where to write the report")
+    parser.add_argument("--json", action="store_true", help="print JSON alone; write a report only with -o")
+    parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
+    parser.add_argument("--pdf", action="store_true", help="also write the report as PDF (needs LibreOffice)")
+    if analysis.finds_lifetimes:
+        parser.add_argument(
+            "--save-to-library", type=Path, metavar="LIBRARY.xlsx", help="add the lifetimes to this library file"
+        )
+    parser.epilog = _settings_help(analysis)
+
+
+def add_set_option(parser: argparse.ArgumentParser) -> None:
+    """Declare `--set`."""
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting; an empty value clears it"
+    )
+
+
+def parse_settings(pairs: Sequence[str]) -> list[tuple[str, str, Place]]:
+    """The values of `--set`."""
+    settings = []
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set {pair}: the value is missing. Write --set {pair}=VALUE, with no spaces round the =.")
+        settings.append((name.strip(), value.strip(), Place(f"--set {name.strip()}")))
+    return settings
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Answer the question, and write what was asked for."""
+    analysis = _analyses.load(arguments.command)
+    tables = {name: path for name in table_specs(analysis) if (path := getattr(arguments, name))}
+    sources = Sources(arguments.study, arguments.example, parse_settings(arguments.set), tables)
+    report = arguments.output
+    if report is None and not arguments.json:
+        named = arguments.study or next(iter(tables.values()), None)
+        report = Path(f"{named.stem if named else 'example'}-{analysis.name}.xlsx")
+    if arguments.pdf and report is None:
+        raise InputError("With --json, --pdf needs a report to print. Add -o REPORT.xlsx.")
+    if arguments.pdf:
+        check_output(report.with_suffix(".pdf"), sources.files)
+    outputs = _api.Outputs(report, arguments.template, getattr(arguments, "save_to_library", None))
+    with progress_bar() as progress:
+        result = _api.run(analysis, sources, outputs, progress)
+
+    print(json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result), flush=True)
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    written = [outputs.report, outputs.library]
+    if arguments.pdf:
+        from maintenance_tool._reports.pdf import NoPdfError, write_pdf
+
+        try:
+            written.append(write_pdf(report))
+        except NoPdfError as error:
+            print(f"Warning: {error}", file=sys.stderr)
+    for path in filter(None, written):
+        print(f"Wrote {path}", file=sys.stderr if arguments.json else sys.stdout)
+    return 0
+
+
+def _settings_help(analysis: Analysis) -> str:
+    lines = ["settings for --set:"]
+    for setting in analysis.all_settings:
+        unit = f" ({setting.unit})" if setting.unit else ""
+        default = "" if setting.default is None else f" Default: {setting.default}."
+        lines.append(f"  {setting.name}{unit}")
+        lines.append(textwrap.indent(textwrap.fill(setting.help + default, 100), " " * 6))
+    if analysis.borrows:
+        lines.append(f"  and those of {analysis.borrows.name}")
+    return "\n".join(lines)

@@ -1,0 +1,74 @@
+"""The errors that users are meant to read."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+def column_letters(column: int) -> str:
+    """A1-style letters of a column counted from 1."""
+    letters = ""
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return letters
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a value came from: a cell, a line of a text file, or an option. Rows and columns count from 1."""
+
+    source: str = ""
+    sheet: str = ""
+    row: int = 0
+    column: int = 0
+    about: str = ""
+
+    def __str__(self) -> str:
+        if self.sheet and self.row:
+            spot = f"{self.sheet}!{column_letters(self.column or 1)}{self.row}"
+        else:
+            spot = f"line {self.row}" if self.row else self.sheet
+        where = ", ".join(part for part in (self.source, spot) if part)
+        return f"{where} ({self.about})" if where and self.about else where or self.about
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input. The message gives the cause, then the remedy."""
+
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        where = str(self.place)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names each fault, its cause and its remedy."""
+
+    def __init__(self, problem: str | Sequence[Fault]) -> None:
+        self._faults = (Fault(Place(), problem),) if isinstance(problem, str) else tuple(problem)
+        super().__init__("\n".join(map(str, self._faults)))
+
+
+class NoAnswerError(InputError):
+    """The input is well formed, but the question has no answer for it."""
+
+
+def faults_of(error: InputError) -> tuple[Fault, ...]:
+    """The separate faults behind an error, for marking cells."""
+    return error._faults
+
+
+def unexpected(error: Exception) -> str:
+    """A message for a fault of our own. With MAINTENANCE_TOOL_DEBUG set, it is raised instead."""
+    if os.environ.get("MAINTENANCE_TOOL_DEBUG"):
+        raise error
+    return (
+        f"MaintenanceTool stopped on a fault of its own ({type(error).__name__}: {error}). Your inputs are unchanged. "
+        "Please report it, with the study."
+    )

@@ -1,0 +1,1 @@
+"""Opens and saves files. What is in them is for `_inputs` to judge."""

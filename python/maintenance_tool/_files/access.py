@@ -1,0 +1,79 @@
+"""Reading and writing with plain messages. An output appears whole or not at all."""
+
+from __future__ import annotations
+
+import errno
+import os
+import re
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+from typing import BinaryIO
+
+from maintenance_tool._errors import InputError
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def shipped(name: str) -> Path:
+    """A file from the top of the project: inside the installed package, or else in the checkout."""
+    return (_PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parents[1]) / name
+
+
+def open_input(path: Path) -> BinaryIO:
+    """The file, open for reading."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        return path.open("rb")
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except PermissionError:
+        raise InputError(f"{path} cannot be read. Close it in Excel, or check that you may open it.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Copy it to a local folder.") from None
+
+
+def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work is done, a path that is an input, is open in Excel or has no folder."""
+    if not os.path.isdir(path.parent):
+        raise InputError(f"{path} cannot be written: the folder {path.parent} does not exist. Create it first.")
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    if os.path.exists(path):
+        if any(each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(f"{path} is one of the inputs, and is never overwritten. Choose another name.")
+        if os.path.exists(lock := path.with_name("~$" + path.name)):
+            raise InputError(f"{path} is open in Excel. Close it and try again; if it is closed, delete {lock.name}.")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write beside the target and then swap, so that a failure leaves the earlier file as it was."""
+    check_output(path)
+    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except PermissionError:
+        raise InputError(
+            f"{path} cannot be written. Close it if it is open in Excel, or choose a folder that you may write to."
+        ) from None
+    except OSError as error:
+        remedy = "Free some space" if error.errno == errno.ENOSPC else "Choose another name or folder"
+        raise InputError(f"{path} cannot be written: {error.strerror}. {remedy}; nothing was changed.") from None
+
+
+def unused_path(folder: Path, title: str, suffix: str) -> Path:
+    """A new file's path from a user's text, safe on every system."""
+    stem = " ".join(re.sub(r"[^\w&,()+-]+", " ", title).split())[:80].strip()
+    path, number = folder / f"{stem}{suffix}", 1
+    while path.exists():
+        number += 1
+        path = folder / f"{stem} ({number}){suffix}"
+    return path

@@ -1,0 +1,74 @@
+"""Numbers as people write them: "1.234,5", "€ 83", "8%", "(1,200)"."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from maintenance_tool._inputs.fields import Field, key
+
+_CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|BRL|MXN|SGD|HKD|KRW|TRY|AED"
+_SIGN = rf"(?i:{_CODES}|euros?)|(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₺₪]|kr\.?|zł|Kč|Fr\.|R"
+_CURRENCY = re.compile(rf"^([-+]?)\s*({_SIGN})\s*|\s*({_SIGN})$")
+_PLAIN = re.compile(r"-?[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
+_TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_DECIMAL = re.compile(r"(?:[0-9]+([.,])?[0-9]*|([.,])[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ ])(?:[0-9]{2}\1)*[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
+_UNIT_WORDS = {"hours": ("h", "hr", "hrs", "hour"), "months": ("mo", "month"), "years": ("y", "yr", "yrs", "year")}
+OTHER_MARK = {".": ",", ",": "."}
+
+
+class Number(NamedTuple):
+    """A parsed number, and what it shows about its file."""
+
+    value: float  # when `two_ways`, the reading with `mark` as the decimal mark; the other is 1,000 times it
+    mark: str = ""
+    two_ways: bool = False
+    currency: str = ""
+
+
+def is_unit(text: str, field: Field) -> bool:
+    """Whether this text spells the field's unit."""
+    return bool(field.unit) and key(text) in (key(field.unit), *_UNIT_WORDS.get(field.unit, ()))
+
+
+def is_currency(text: str) -> bool:
+    """Whether this text is a currency sign or code."""
+    return re.fullmatch(_SIGN, text.strip()) is not None
+
+
+def parse_number(text: str, field: Field) -> Number | None:
+    """The number in this text, or None. Signs of money, percent and units count only where the field has them."""
+    if plain := _PLAIN.fullmatch(text):
+        return _finite(Number(float(text.replace(",", ".")), plain[1] or ""))
+    text = " ".join(text.replace("−", "-").replace("–", "-").split()).removeprefix("'")
+    factor, currency = 1.0, ""
+    if text.startswith("(") and text.endswith(")"):
+        factor, text = -1.0, text[1:-1].strip()
+    if field.kind == "money" and (sign := _CURRENCY.search(text)):
+        currency, text = sign[2] or sign[3], _CURRENCY.sub(r"\1", text, count=1)
+    if field.kind == "money":
+        text = re.sub(r"[.,]-+$", "", text)
+    if field.kind == "share" and text.endswith("%"):
+        factor, text = factor * 100, text[:-1].rstrip()
+    if (unit := re.search(r"\s*([^\W\d]+)\.?$", text)) and is_unit(unit[1], field):
+        text = text[: unit.start()]
+    if text[:1] in ("-", "+"):
+        factor, text = -abs(factor) if text[0] == "-" else factor, text[1:].lstrip()
+    elif text.endswith("-"):  # as accounting systems export a credit
+        factor, text = -abs(factor), text[:-1].rstrip()
+
+    if found := _TWO_WAYS.fullmatch(text):
+        # Nobody means a thousand percent, so "2.125%" has one reading.
+        return Number(float(text.replace(",", ".")) / factor, found[1], abs(factor) == 1, currency)
+    if found := _DECIMAL.fullmatch(text):
+        return _finite(Number(float(text.replace(",", ".")) / factor, found[1] or found[2] or "", False, currency))
+    if found := _GROUPED.fullmatch(text):
+        value = float(text.replace(found[1], "").replace(",", "."))
+        return _finite(Number(value / factor, found[2] or OTHER_MARK.get(found[1], ""), False, currency))
+    return None
+
+
+def _finite(number: Number) -> Number | None:
+    return number if math.isfinite(number.value) else None

@@ -1,0 +1,63 @@
+"""Inputs as found, before any checking."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from maintenance_tool._errors import Place
+
+Row = Sequence[Any]
+
+
+@dataclass(frozen=True)
+class BadCell:
+    """A cell that holds no usable value, such as #REF!."""
+
+    shown: str
+    message: str
+
+
+def error_cell(code: str) -> BadCell:
+    """A cell that shows an Excel error."""
+    return BadCell(code, f"the cell shows the Excel error {code}. Mend its formula or type the value.")
+
+
+def is_blank(cell: object) -> bool:
+    """True for an empty cell, or one with only spaces."""
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells that hold a table somewhere, each with its row or line number. It can be read repeatedly."""
+
+    rows: Callable[[], Iterable[tuple[int, Row]]]
+    source: str = ""
+    sheet: str = ""
+    left: int = 1
+    delimiter: str = ""  # set for a text file
+    warnings: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(rows: Sequence[Row], source: str = "", sheet: str = "", top: int = 1, left: int = 1) -> Grid:
+        """A grid from rows held in memory."""
+        return Grid(lambda: enumerate(rows, top), source, sheet, left)
+
+    def cells(self) -> list[list[Any]]:
+        """All the rows, without the blank ones at the end."""
+        rows = [list(row) for _, row in self.rows()]
+        while rows and all(map(is_blank, rows[-1])):
+            rows.pop()
+        return rows
+
+
+@dataclass
+class RawInputs:
+    """One analysis's settings and tables, by name."""
+
+    settings: dict[str, tuple[Any, Place]] = field(default_factory=dict)
+    tables: dict[str, Grid] = field(default_factory=dict)
+    note: str = ""  # where an example's data come from
+    borrowed: RawInputs | None = None

@@ -1,0 +1,1 @@
+"""How long parts last, and how often they are renewed. Pure numpy and scipy."""

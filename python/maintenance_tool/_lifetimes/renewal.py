@@ -1,0 +1,174 @@
+"""The renewal function M(t) = F(t) + integral of M(t - u) dF(u), for many parts and ages at once.
+
+Each life is moved onto a lattice of step h in the way that keeps its mean (a cell's mass is shared linearly
+between its two ends). On a lattice the equation is a division of power series, done by FFT. The error then runs
+in h**2, h**(2 + k), h**4, ... for a cdf that starts as t**k, so three grids extrapolate the first two terms
+away. Each part's grid is halved until two successive extrapolations agree. Far out, M is replaced by its straight
+asymptote, but only after the solution has been seen to lie on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._errors import InputError, NoAnswerError
+from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, batch_shape, parameters
+from maintenance_tool._lifetimes.rates import Life, RenewalRate
+
+_TOLERANCE = 5e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
+_FEWEST_STEPS = 16
+_MOST_STEPS = 2**22
+_BATCH_CELLS = 2**15  # small enough for the processor's cache
+_EXACT_CELLS = 6  # near zero a cdf is too rough for Gauss's rule
+_GAUSS = 0.5 / np.sqrt(3.0)
+_STENCIL = 8
+_AGE_SPAN = 4.0  # ages within this factor of each other share a grid
+_DAMPING = 1e-10  # what wraps round in the FFT is this much smaller than the solution
+
+
+def renewals(lifetime: Lifetime, age: ArrayLike) -> Floats:
+    """Expected number of renewals by `age` at a position that starts new and is renewed at each failure.
+
+    Ages broadcast against the lifetime's parameters. The relative error is below 1e-6.
+    """
+    if not isinstance(lifetime, Lifetime):
+        raise InputError(f"{lifetime!r} is not a lifetime. Pass one such as Weibull(shape=2, scale=26600).")
+    ages = np.asarray(age, dtype=float)
+    if not np.all(np.isfinite(ages) & (ages >= 0)):
+        raise InputError("The age for a renewal count must be a finite number, zero or more.")
+    if isinstance(lifetime, Exponential):
+        return ages / lifetime.mean
+    shape = batch_shape(lifetime)
+    parts, ages = np.broadcast_arrays(np.arange(int(np.prod(shape))).reshape(shape), ages)
+    return _solve(lifetime._map(np.ravel), parts.ravel(), ages.ravel()).reshape(ages.shape)[()]
+
+
+def renewal_table(lives: Sequence[Life], ages: ArrayLike) -> Floats:
+    """M at each of `ages` (columns) for single lives of any mix of kinds (rows)."""
+    ages = np.asarray(ages, dtype=float)
+    table = np.empty((len(lives), ages.size))
+    families: dict[type[Lifetime], dict[int, Lifetime]] = {}
+    for row, life in enumerate(lives):
+        if isinstance(life, RenewalRate):
+            table[row] = life.cumulative(ages)
+        else:
+            families.setdefault(type(life), {})[row] = life
+    for family, members in families.items():
+        values = np.array([list(parameters(life).values()) for life in members.values()])
+        distinct, which = np.unique(values, axis=0, return_inverse=True)
+        table[list(members)] = renewals(family(*distinct.T[:, :, None]), ages)[which.ravel()]
+    return table
+
+
+def _pick(lifetime: Lifetime, parts: Ints) -> Lifetime:
+    return lifetime._map(lambda value: value[parts])
+
+
+def _solve(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
+    """M for each pair of a part (an index into the flat parameters) and an age."""
+    result = np.array(_pick(lifetime, parts).cdf(ages))
+    todo = result > 1e-9  # F <= M <= F / (1 - F), so a tiny F is the answer
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean = lifetime.mean_life
+        spread = lifetime.variance / mean**2
+        # Waves in M die out as exp(-2 pi**2 spread t / mean); a long tail takes of the order of `spread` lives.
+        settled = mean * (8 + 0.7 / spread + 40 * spread**1.5)
+
+    while (far := todo & (ages > 2 * settled[parts])).any():
+        tried = np.unique(parts[far])
+        probes = settled[tried, None] - mean[tried, None] * np.array([0.0, 0.17, 0.31, 0.5, 1.9])
+        found = _refine(lifetime, np.repeat(tried, probes.shape[1]), probes.ravel()).reshape(probes.shape)
+        line = probes / mean[tried, None] + (spread[tried, None] - 1) / 2
+        on_line = np.all(np.abs(found - line) <= _TOLERANCE * line, axis=1)
+        done = far & np.isin(parts, tried[on_line])
+        result[done] = ages[done] / mean[parts[done]] + (spread[parts[done]] - 1) / 2
+        todo &= ~done
+        settled[tried[~on_line]] *= 4
+    if todo.any():
+        result[todo] = _refine(lifetime, parts[todo], ages[todo])
+    return result
+
+
+def _refine(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
+    """Halve each grid until the extrapolated M has settled at every age asked of it."""
+    oldest = np.zeros(parts.max() + 1)
+    np.maximum.at(oldest, parts, ages)
+    tier = np.floor((np.log(oldest[parts]) - np.log(ages)) / np.log(_AGE_SPAN)).astype(np.int64)
+    _, first, grid = np.unique(parts * (tier.max() + 1) + tier, return_index=True, return_inverse=True)
+    length = np.zeros(first.size)
+    np.maximum.at(length, grid, ages)
+    lives = _pick(lifetime, parts[first])
+
+    # Grids too coarse to see the bulk of the distribution could agree with each other and still be wrong.
+    width = np.maximum(lives.quantile(0.9) - lives.quantile(0.1), length * 1e-12)
+    start = np.maximum(2 ** np.ceil(np.log2(length / width)), _FEWEST_STEPS)
+    second_order = np.broadcast_to(2.0 ** np.minimum(2 + lives._power_at_zero, 4.0), length.shape)[grid]
+
+    failed = _pick(lifetime, parts).cdf(ages)
+    raw, once, twice = np.full((3, ages.size), np.nan)
+    pending = np.ones(ages.size, dtype=bool)
+    steps = _FEWEST_STEPS
+    while pending.any():
+        if steps > _MOST_STEPS:
+            culprit = _pick(lives, grid[pending][0])
+            raise NoAnswerError(
+                f"The renewals of {culprit} by age {ages[pending][0]:g} cannot be computed to six digits. "
+                "Check its parameters, and that the life and the horizon are in the same unit."
+            )
+        now = np.flatnonzero(pending & (start[grid] <= steps))
+        if now.size:
+            value = failed[now] + _on_grid(lives, length, steps, grid[now], ages[now])
+            better = value + (value - raw[now]) / 3
+            best = better + (better - once[now]) / (second_order[now] - 1)
+            # Ask that the step before was nearly good too: two wrong values can agree by chance.
+            change = np.maximum(np.abs(best - twice[now]), np.abs(best - better) / 8)
+            pending[now] = ~(change <= _TOLERANCE * best)
+            raw[now], once[now], twice[now] = value, better, best
+        steps *= 2
+    return twice
+
+
+def _on_grid(lives: Lifetime, length: Floats, steps: int, grid: Ints, ages: Floats) -> Floats:
+    """M - F at each age, from lattices of `steps` steps, in batches of bounded size."""
+    order = np.argsort(grid, kind="stable")
+    used, row = np.unique(grid[order], return_inverse=True)
+    result = np.empty(ages.size)
+    batch = max(_BATCH_CELLS // steps, 1)
+    for low in range(0, used.size, batch):
+        chosen = used[low : low + batch, None]
+        asked = slice(*np.searchsorted(row, (low, low + batch)))
+        curves = _later_renewals(_pick(lives, chosen), length[chosen] / steps, steps)
+        where = order[asked]
+        result[where] = _interpolate(curves, row[asked] - low, ages[where] / length[grid[where]] * steps)
+    return result
+
+
+def _later_renewals(lives: Lifetime, step: Floats, steps: int) -> Floats:
+    """Expected second and later renewals at lattice points 0 to `steps`, one row per life."""
+    middles = np.arange(_EXACT_CELLS, steps + 1) + 0.5
+    mean_cdf = np.empty((step.shape[0], steps + 1))
+    mean_cdf[:, :_EXACT_CELLS] = 1 - np.diff(lives.restricted_mean(step * np.arange(_EXACT_CELLS + 1))) / step
+    mean_cdf[:, _EXACT_CELLS:] = (lives.cdf(step * (middles - _GAUSS)) + lives.cdf(step * (middles + _GAUSS))) / 2
+    damping = _DAMPING ** (np.arange(steps + 1) / (2 * steps))
+    spectrum = np.fft.rfft(np.diff(mean_cdf, prepend=0.0) * damping, 2 * steps)
+    mass = np.fft.irfft(spectrum * spectrum / (1 - spectrum))[:, : steps + 1] / damping
+    return np.cumsum(mass, axis=1) - mass / 2
+
+
+def _interpolate(curves: Floats, rows: Ints, positions: Floats) -> Floats:
+    """Lagrange interpolation of each row at a fractional column; exact at whole columns."""
+    nearest = np.rint(positions).astype(np.int64)
+    result = curves[rows, nearest]
+    between = np.flatnonzero(np.abs(positions - nearest) > 1e-11)
+    if between.size:
+        nodes = np.arange(_STENCIL)
+        left = np.clip(positions[between].astype(np.int64) - _STENCIL // 2 + 1, 0, curves.shape[1] - _STENCIL)
+        binomials = np.cumprod(np.append(1.0, -(_STENCIL - nodes[1:]) / nodes[1:]))
+        weights = binomials / ((positions[between] - left)[:, None] - nodes)
+        values = curves[rows[between, None], left[:, None] + nodes]
+        result[between] = (weights * values).sum(axis=1) / weights.sum(axis=1)
+    return result

@@ -1,0 +1,1 @@
+"""The mathematics of each decision. Pure numpy and scipy: no files, cells or printing."""

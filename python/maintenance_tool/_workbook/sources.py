@@ -1,0 +1,107 @@
+"""Gathers an analysis's raw inputs from a study or an example, table files and overrides."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from maintenance_tool._analyses.analysis import Analysis, example_inputs, override
+from maintenance_tool._errors import InputError, Place
+from maintenance_tool._files.delimited import delimited_grid
+from maintenance_tool._files.workbooks import SavedBook, open_book
+from maintenance_tool._inputs.checked import reading_options
+from maintenance_tool._inputs.fields import TableSpec, key
+from maintenance_tool._inputs.header import find_header
+from maintenance_tool._inputs.raw import Grid, RawInputs
+from maintenance_tool._workbook.study import is_study, not_a_study, read_study, read_table
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Where one run's inputs come from."""
+
+    study: Path | None = None
+    example: str | None = None  # "" for the default example
+    settings: Sequence[tuple[str, Any, Place]] = ()
+    tables: Mapping[str, Path] = field(default_factory=dict)
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that is read."""
+        return [*filter(None, [self.study]), *self.tables.values()]
+
+
+def table_specs(analysis: Analysis) -> dict[str, TableSpec]:
+    """The tables that a command takes, by name."""
+    return {spec.name: spec for spec in (*analysis.tables, *(analysis.borrows.tables if analysis.borrows else ()))}
+
+
+def gather(analysis: Analysis, sources: Sources) -> RawInputs:
+    """The raw inputs: the study or example first, then whatever replaces part of it."""
+    files = dict(sources.tables)
+    raw = RawInputs(borrowed=RawInputs() if analysis.borrows else None)
+    if sources.study and sources.example is not None:
+        raise InputError(f"Give either {sources.study} or the example, not both.")
+    if sources.example is not None:
+        raw = example_inputs(analysis, sources.example)
+    elif sources.study:
+        book = open_book(sources.study)
+        if book and is_study(book):
+            raw = read_study(book, analysis)
+        elif analysis.data_table and analysis.data_table not in files:
+            files[analysis.data_table] = sources.study
+        else:
+            raise not_a_study(str(sources.study), analysis)
+    elif not files and not sources.settings:
+        raise InputError(f'Name a study workbook, or try "maintenance-tool {analysis.name} --example".')
+    override(analysis, raw, sources.settings)
+
+    specs = table_specs(analysis)
+    for name, path in files.items():
+        if name not in specs:
+            raise InputError(f'{analysis.name} has no table "{name}". Its tables are {", ".join(specs)}.')
+        for owner, inputs in ((analysis, raw), (analysis.borrows, raw.borrowed)):
+            if owner and inputs and specs[name] in owner.tables:
+                grids = table_file(path, owner, specs[name], raw)
+                inputs.tables |= {each: grid for each, grid in grids.items() if each == name or each not in files}
+                if inputs.note and not specs[name].shared and owner.tables[0].name == name:
+                    inputs.note = f"{specs[name].title}: {path.name}. The other inputs: {inputs.note}"
+    return raw
+
+
+def table_file(path: Path, analysis: Analysis, spec: TableSpec, raw: RawInputs) -> dict[str, Grid]:
+    """A table from any file, by its name. A library comes with its age bands."""
+    renames, encoding = reading_options(raw)
+    book = open_book(path)
+    if book is None:
+        return {spec.name: delimited_grid(path, spec, renames, encoding)}
+    if not is_study(book):
+        return {spec.name: _best_sheet(book, spec, renames)}
+    wanted = [each for each in analysis.tables if each.shared] if spec.name == "library" else [spec]
+    grids = {each.name: grid for each in wanted if (grid := read_table(book, analysis, each))}
+    if spec.name not in grids:
+        raise InputError(f"{path} has no {spec.title} table. Choose another file.")
+    return grids
+
+
+def _best_sheet(book: SavedBook, spec: TableSpec, renames: Mapping[str, str]) -> Grid:
+    """The sheet whose header fits best; of equals, the one named after the table."""
+    ranked: dict[tuple[bool, bool, int], list[Grid]] = {}
+    for sheet in book.sheet_names:
+        grid = Grid.of(book.cells(sheet), book.source, sheet)
+        header = find_header(grid, spec, renames)
+        found = header.positions if header else {}
+        complete = bool(found) and all(column.name in found for column in spec.columns if column.required)
+        named = complete and key(sheet) in (key(spec.name), key(spec.title))
+        ranked.setdefault((complete, named, len(found)), []).append(grid)
+    if not ranked:
+        raise InputError(f"{book.source} has no worksheet. Choose another file.")
+    (complete, _, _), (best, *equals) = max(ranked.items(), key=lambda item: item[0])
+    if complete and equals:
+        raise InputError(
+            f"{book.source}: the sheets {best.sheet} and {equals[0].sheet} could both be the table. "
+            f'Name the right one "{spec.title}".'
+        )
+    return best
