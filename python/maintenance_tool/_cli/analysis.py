@@ -28,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_set_option(parser)
     for name, spec in tables.items():
-        parser.add_argument(spec.flag, dest=name, type=Path, metavar="FILE", help=f"the {spec.title} table, from a file")
+        parser.add_argument(
+            spec.flag, dest=name, type=Path, metavar="FILE", help=f"the {spec.title} table, from a file"
+        )
     parser.add_argument("-o", "--output", type=Path, metavar="REPORT.xlsx", help="where to write the report")
     parser.add_argument("--json", action="store_true", help="print JSON alone; write a report only with -o")
     parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
@@ -53,7 +55,9 @@ def parse_settings(pairs: Sequence[str]) -> list[tuple[str, str, Place]]:
     for pair in pairs:
         name, equals, value = pair.partition("=")
         if not equals:
-            raise InputError(f"--set {pair}: the value is missing. Write --set {pair}=VALUE, with no spaces round the =.")
+            raise InputError(
+                f"--set {pair}: the value is missing. Write --set {pair}=VALUE, with no spaces round the =."
+            )
         settings.append((name.strip(), value.strip(), Place(f"--set {name.strip()}")))
     return settings
 

@@ -74,7 +74,9 @@ def progress_bar() -> Iterator[Progress]:
             if not bars:
                 from rich import console, progress
 
-                bars.append(stack.enter_context(progress.Progress(console=console.Console(stderr=True), transient=True)))
+                bars.append(
+                    stack.enter_context(progress.Progress(console=console.Console(stderr=True), transient=True))
+                )
             if task not in tasks:
                 tasks[task] = bars[0].add_task(task)
             bars[0].update(tasks[task], completed=done, total=total)

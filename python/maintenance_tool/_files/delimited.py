@@ -65,7 +65,9 @@ def _encoding(path: Path) -> tuple[str, tuple[str, ...]]:
             encoding = _code_page(block)
     if not re.search(r"[^\W\x00-\x7f]", block.decode(encoding, "replace")):
         return encoding, ()
-    return encoding, (f"{path} was read as {encoding}. If names look wrong, name its code page: --set encoding=cp1250.",)
+    return encoding, (
+        f"{path} was read as {encoding}. If names look wrong, name its code page: --set encoding=cp1250.",
+    )
 
 
 def _code_page(block: bytes) -> str:

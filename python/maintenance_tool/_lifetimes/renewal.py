@@ -19,7 +19,7 @@ from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, batch_shape, parameters
 from maintenance_tool._lifetimes.rates import Life, RenewalRate
 
-_TOLERANCE = 5e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
+_TOLERANCE = 3e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
 _FEWEST_STEPS = 16
 _MOST_STEPS = 2**22
 _BATCH_CELLS = 2**15  # small enough for the processor's cache

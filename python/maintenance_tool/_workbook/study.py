@@ -74,4 +74,6 @@ def read_study(book: Book, analysis: Analysis) -> RawInputs:
 def not_a_study(source: str, analysis: Analysis) -> InputError:
     """The error for another kind of file in a study's place."""
     table = f", or pass a table with {analysis.tables[0].flag}" if analysis.tables else ""
-    return InputError(f'{source} is not a MaintenanceTool study. Make one with "maintenance-tool new study.xlsx"{table}.')
+    return InputError(
+        f'{source} is not a MaintenanceTool study. Make one with "maintenance-tool new study.xlsx"{table}.'
+    )

@@ -60,7 +60,10 @@ def read_case(inputs: Inputs) -> Case:
         inputs["hours_per_year"], horizon, inputs["start_age_hours"], inputs["discount_rate"], inputs["inflation_rate"]
     )
     lives = [life for life in found if life]
-    shared = {**event_costs, "downtime_hours": math.nan if inputs["downtime_hours"] is None else inputs["downtime_hours"]}
+    shared = {
+        **event_costs,
+        "downtime_hours": math.nan if inputs["downtime_hours"] is None else inputs["downtime_hours"],
+    }
     own = {name: np.where(np.isnan(table[name]), shared[name], table[name]) for name in OVERRIDES}
     if inputs["downtime_cost"] is None:  # built up, so a component's own hours change it too
         own["downtime_cost"] = np.where(

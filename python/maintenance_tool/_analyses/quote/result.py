@@ -22,7 +22,12 @@ CASH_COLUMNS: Columns = (
     ("Year", "text"), ("Visits a year", "integer"), *TERM_COLUMNS,
     ("Other costs", "money"), ("Total paid", "money"), ("Present value", "money"),
 )  # fmt: skip
-PHASE_COLUMNS: Columns = (("Phase", "text"), ("From year", "integer"), ("To year", "integer"), ("Visits a year", "integer"))
+PHASE_COLUMNS: Columns = (
+    ("Phase", "text"),
+    ("From year", "integer"),
+    ("To year", "integer"),
+    ("Visits a year", "integer"),
+)
 BESIDE: Columns = (
     ("Expected renewals", "decimal"), ("Preventive fraction", "percent"),
     ("Expected failures", "decimal"), ("Expected cost", "money"),
@@ -200,7 +205,9 @@ def _data(solution: Solution, per_component: Floats) -> dict[str, Any]:
         "ownership": {
             "total": total,
             "equivalent_annual_cost": total / case.timeline.annuity,
-            "lines": [{"name": line.name, "present_value": line.present_value(case.timeline)} for line in case.cost_lines],
+            "lines": [
+                {"name": line.name, "present_value": line.present_value(case.timeline)} for line in case.cost_lines
+            ],
         },
         "years": [
             {
