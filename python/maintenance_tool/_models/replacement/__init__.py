@@ -1,0 +1,1 @@
+"""Run to failure, replace by age, or act on condition (McCombs 2002)."""

@@ -1,0 +1,150 @@
+"""The age at which replacing a working part costs least in the long run.
+
+With survival R, cdf F, hazard h and M(T) the integral of R up to T, replacing at age T or at failure costs
+
+    g(T) = (planned * R(T) + failure * F(T)) / M(T)
+
+per unit of time. g falls until h(T) * M(T) - F(T) rises through planned / (failure - planned). With discounting,
+R, F and M are the discounted ones of `cycle`, and the condition is the same.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._errors import InputError
+from maintenance_tool._lifetimes.distributions import Lifetime, Weibull, batch_shape, positive
+from maintenance_tool._models.replacement.cycles import cycle
+
+_LAST_HAZARD = 745.0  # beyond this cumulative hazard the survival is zero in floating point
+_SHARES = special.expit([-9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 30, 35])
+_BEYOND = (1.1, 1.3, 1.6, 2.0, 3.0, 5.0, 8.0, 13.0, 22.0)  # times the age of the last of those shares
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class BestAge:
+    """The best age, which is infinite where no age pays, and the cost per unit of time at that age."""
+
+    age: Floats
+    cost_rate: Floats
+
+
+def best_replacement_age(lifetime: Lifetime, planned_cost: ArrayLike, failure_cost: ArrayLike) -> BestAge:
+    """The age at which to replace a part that has not failed, and the long-run cost per unit of time.
+
+    `failure_cost` is the whole cost of a failure, the new part included. The costs broadcast against the lifetime's
+    parameters. The age is in the lifetime's unit, with a relative error below 1e-8. Where no age pays it is
+    infinite, and the cost rate is that of running to failure.
+    """
+    if not isinstance(lifetime, Lifetime):
+        raise InputError(f"{lifetime!r} is not a lifetime. Pass one such as Weibull(shape=2, scale=26600).")
+    return best_age(lifetime, positive("planned cost", planned_cost), positive("failure cost", failure_cost))
+
+
+def best_age(lifetime: Lifetime, planned_cost: ArrayLike, failure_cost: ArrayLike, discount: float = 0.0) -> BestAge:
+    """`best_replacement_age` for costs known to be above zero, at a continuous discount rate per unit of time."""
+    try:
+        shape = np.broadcast_shapes(batch_shape(lifetime), np.shape(planned_cost), np.shape(failure_cost))
+    except ValueError:
+        raise InputError("The lifetime's parameters and the two costs differ in size. Give one each a part.") from None
+
+    def flat(value: ArrayLike) -> Floats:
+        return np.broadcast_to(np.asarray(value, dtype=float), shape).ravel()
+
+    lives, planned, failure = lifetime._map(flat), flat(planned_cost), flat(failure_cost)
+    age = np.full(planned.size, np.inf)
+    rate = cycle(lives, discount=discount).cost_rate(0, failure) if discount else failure / lives.mean_life
+
+    parts = np.flatnonzero(failure > planned)
+    lives, planned, failure = _pick(lives, parts), planned[parts], failure[parts]
+    odds = planned / (failure - planned)
+    if isinstance(lives, Weibull):
+        found = _weibull_root(lives, odds)
+    else:  # g(T) is at least planned / T, so no earlier age beats running to failure
+        found = _first_root(lives, odds, lives.mean_life * planned / failure / 2, 0.0)
+    if discount:  # it only ever puts the replacement off
+        found = _first_root(lives, odds, found * (1 - 1e-6), discount)
+    at_root = (failure - planned) * lives.hazard(np.where(np.isinf(found), lives.mean_life, found)) - discount * planned
+    # Where the hazard falls again, as a lognormal one does, the dip in g may stay above running to failure.
+    pays = np.isfinite(found) & (at_root <= rate[parts] * (1 + 1e-11))
+    parts = parts[pays]
+    age[parts], rate[parts] = found[pays], np.minimum(at_root[pays], rate[parts])
+    return BestAge(age.reshape(shape)[()], rate.reshape(shape)[()])
+
+
+def _pick(lives: Lifetime, parts: Ints) -> Lifetime:
+    return lives._map(lambda value: value[parts])
+
+
+def _weibull_root(lives: Weibull, odds: Floats) -> Floats:
+    """Halley's method on log(hM - F) against the log of the cumulative hazard u, which is nearly a straight line."""
+    ages = np.full(odds.size, np.inf)
+    parts = np.flatnonzero(lives.shape > 1)
+    power, odds = 1 / lives.shape[parts], odds[parts]
+    complete = special.gamma(power)
+    u = odds * power / (1 - power)  # hM - F starts as (shape - 1) * u, and stays below that line
+    for steps_left in range(_MOST_STEPS, -1, -1):
+        u = np.minimum(u, _LAST_HAZARD)
+        product = u ** (1 - power) * complete * special.gammainc(power, u)  # h * M
+        failed = -np.expm1(-u)
+        excess = np.maximum(product - failed, 1e-300)
+        slope = (1 - power) * product / excess
+        miss = np.log(odds / excess) / slope
+        bend = 1 - power + u * (1 - failed) / product - slope  # the second derivative over the first
+        step = np.clip(miss / np.maximum(1 + miss * bend / 2, 0.5), -20, 20)
+        never = (u == _LAST_HAZARD) & (step > 0)
+        u = u * np.exp(step)
+        done = ~never & ((np.abs(step) < 1e-4) | (steps_left == 0))  # the error left is the cube of the last step
+        ages[parts[done]] = u[done] ** power[done]
+        going = ~(done | never)
+        if not going.any():
+            break
+        parts, power, odds, complete, u = (each[going] for each in (parts, power, odds, complete, u))
+    return ages * lives.scale
+
+
+def _first_root(lives: Lifetime, odds: Floats, start: Floats, discount: float) -> Floats:
+    """The first age after `start` at which g turns upward: climb a ladder of ages, then close in on the turn."""
+
+    def excess(parts: Ints, ages: Floats) -> Floats:
+        some = _pick(lives, parts)
+        _, failed, length = cycle(some, ages, discount)
+        return (some.hazard(ages) * length - failed) / odds[parts] - 1
+
+    low, high = start.copy(), np.full(start.size, np.inf)
+    below, above = np.zeros((2, start.size))
+    climbing = np.flatnonzero(np.isfinite(start))
+    below[climbing] = excess(climbing, low[climbing])
+    climbing = climbing[below[climbing] < 0]
+    for share, factor in (*((share, 1.0) for share in _SHARES), *((_SHARES[-1], factor) for factor in _BEYOND)):
+        if not climbing.size:
+            break
+        rung = _pick(lives, climbing).quantile(share) * factor
+        higher = np.isfinite(rung) & (rung > low[climbing])
+        parts, rung = climbing[higher], rung[higher]
+        value = excess(parts, rung)
+        past = value >= 0
+        high[parts[past]], above[parts[past]] = rung[past], value[past]
+        low[parts[~past]], below[parts[~past]] = rung[~past], value[~past]
+        climbing = climbing[np.isinf(high[climbing])]
+
+    # The Illinois method, on asinh because the excess may span many orders of magnitude.
+    parts = np.flatnonzero(np.isfinite(high))
+    old, new, at_old, at_new = low[parts], high[parts], np.arcsinh(below[parts]), np.arcsinh(above[parts])
+    for _ in range(_MOST_STEPS):
+        if not parts.size:
+            break
+        high[parts] = tried = new * (old / new) ** (at_new / (at_new - at_old))
+        value = np.arcsinh(excess(parts, tried))
+        crossed = (value < 0) != (at_new < 0)
+        old, at_old = np.where(crossed, new, old), np.where(crossed, at_new, at_old / 2)
+        going = (np.abs(tried / old - 1) > 1e-12) & (np.abs(value) > 1e-14)
+        parts, old, new, at_old, at_new = (each[going] for each in (parts, old, tried, at_old, value))
+    reached = lives.cumulative_hazard(np.where(np.isinf(high), 0.0, high)) <= _LAST_HAZARD
+    return np.where(reached, high, np.inf)
