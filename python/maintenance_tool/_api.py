@@ -28,24 +28,30 @@ class Outputs:
     report: Path | None = None
     template: Path | None = None
     library: Path | None = None
+    internal_report: Path | None = None
 
 
 def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress: Progress = no_progress) -> Result:
     """Read, compute and write. Nothing is written unless everything before it succeeded."""
     inputs = [*sources.files, *filter(None, [outputs.template, outputs.library])]
-    if outputs.report:
-        check_report_path(outputs.report, inputs)
+    reports = {path: path is outputs.internal_report for path in (outputs.report, outputs.internal_report) if path}
+    for path in reports:
+        check_report_path(path, inputs)
+    written = [path for path in (outputs.report, outputs.internal_report, outputs.library) if path]
+    if len({str(path.resolve()).casefold() for path in written}) < len(written):
+        raise InputError(f"{written[0]} is named for two outputs. Give each its own name.")
     result = running.analyse(analysis, gather(analysis, sources), progress)
-    if outputs.report:
+    files = {}
+    if reports:
         from maintenance_tool._reports import report_bytes
 
-        report = report_bytes(analysis, result, outputs.template)
+        files = {path: report_bytes(analysis, result, outputs.template, internal) for path, internal in reports.items()}
     if outputs.library:
-        from maintenance_tool._workbook.library import add_to_library_file
+        from maintenance_tool._workbook.library import library_file_with
 
-        add_to_library_file(outputs.library, result.library_rows)
-    if outputs.report:
-        write_whole(outputs.report, report)
+        files[outputs.library] = library_file_with(outputs.library, result.library_rows)
+    for path, content in files.items():
+        write_whole(path, content)
     return result
 
 

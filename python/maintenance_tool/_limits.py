@@ -7,3 +7,4 @@ TABLE_ROWS = 2_000_000
 SIMULATED_EVENTS = 200_000_000
 UNPACKED_BYTES = 1_000_000_000
 SHEET_CELLS = 40_000_000
+LIVE_QUOTE_CELLS = 400_000  # components times (years + frequencies); a larger quote holds fixed figures

@@ -38,7 +38,8 @@ class Shown(NamedTuple):
         return f"{value:z,.{places}{'%' if pattern.endswith('%') else 'f'}}"
 
 
-def _storable(value: Any) -> Any:
+def storable(value: Any) -> Any:
+    """A value as a cell can hold it: no numpy type, flag, NaN or infinity."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.item()
     if isinstance(value, bool):
@@ -57,7 +58,7 @@ def _significant(size: float, digits: int) -> str:
 
 def shown_column(values: Iterable[Any], format: Format) -> list[Shown]:
     """A column's cells. They share their decimals, unless that would round a small number away."""
-    cells = [value if isinstance(value, Figure) else _storable(value) for value in values]
+    cells = [value if isinstance(value, Figure) else storable(value) for value in values]
     numbers = [abs(cell) for cell in cells if isinstance(cell, int | float)]
     largest = max(numbers, default=0)
     whole = largest < 1e11 and all(number == round(number) for number in numbers)
@@ -99,3 +100,17 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     """Names for use in a sentence: "A, B and C", or "A, B and 12 more"."""
     names = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def plottable(value: Any, logarithmic: bool) -> float | None:
+    """A chart's value; None, which leaves a gap, where the axis cannot show it."""
+    return float(value) if value is not None and math.isfinite(value) and (value > 0 or not logarithmic) else None
+
+
+def axis_pattern(values: Iterable[Any], format: Format) -> str:
+    """The number format of an axis, with no more decimals than its ticks need."""
+    finite = [value for value in values if plottable(value, False) is not None] or [0.0]
+    spread = max(finite) - min(finite)
+    if format in ("percent", "availability"):
+        return "0%" if spread >= 0.1 else "0.0%" if spread >= 0.01 else "0.000%"
+    return _DECIMALS[0] if spread >= 1000 else "General"

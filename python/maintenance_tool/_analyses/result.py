@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -84,6 +84,14 @@ class Result:
     detail: Any = None  # for a report that needs more, as the live quote does
     title: str = ""  # these two are filled in from the declaration
     settings: list[Figure] = field(default_factory=list)
+
+    def for_customer(self) -> Result:
+        """The result without what is for the supplier's eyes only."""
+        parts: dict[str, Any] = {
+            name: [each for each in getattr(self, name) if not each.internal]
+            for name in ("figures", "charts", "tables", "settings")
+        }
+        return replace(self, **parts)
 
     def as_json(self) -> dict[str, Any]:
         """Plain Python values that make strict JSON: anything not finite becomes None."""

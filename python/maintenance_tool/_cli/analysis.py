@@ -35,6 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON alone; write a report only with -o")
     parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
     parser.add_argument("--pdf", action="store_true", help="also write the report as PDF (needs LibreOffice)")
+    if any(setting.internal for setting in analysis.settings):
+        parser.add_argument(
+            "--internal", type=Path, metavar="REPORT.xlsx", help="also write a report with your own cost and margin"
+        )
     if analysis.finds_lifetimes:
         parser.add_argument(
             "--save-to-library", type=Path, metavar="LIBRARY.xlsx", help="add the lifetimes to this library file"
@@ -75,14 +79,15 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("With --json, --pdf needs a report to print. Add -o REPORT.xlsx.")
     if arguments.pdf:
         check_output(report.with_suffix(".pdf"), sources.files)
-    outputs = _api.Outputs(report, arguments.template, getattr(arguments, "save_to_library", None))
+    given = vars(arguments)
+    outputs = _api.Outputs(report, arguments.template, given.get("save_to_library"), given.get("internal"))
     with progress_bar() as progress:
         result = _api.run(analysis, sources, outputs, progress)
 
     print(json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result), flush=True)
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    written = [outputs.report, outputs.library]
+    written = [outputs.report, outputs.internal_report, outputs.library]
     if arguments.pdf:
         from maintenance_tool._reports.pdf import NoPdfError, write_pdf
 

@@ -1,0 +1,187 @@
+"""A sheet of A4 pages, written block by block from the top. A block is never split between pages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.styles import Border, Side
+from openpyxl.worksheet.pagebreak import Break
+
+from maintenance_tool import _look
+from maintenance_tool._analyses.formats import shown
+from maintenance_tool._analyses.result import Chart, Figure, Table
+from maintenance_tool._files.workbooks import Area
+from maintenance_tool._reports.cells import Formula, plain
+from maintenance_tool._reports.charts import native_chart
+from maintenance_tool._reports.document import Document, Look
+from maintenance_tool._reports.tables import Placed, TableLayout, lines, merge, rows_that_fit
+from maintenance_tool._reports.template import COLUMN_WIDTH, COLUMNS, set_up_page
+
+PAGE_POINTS = 900  # A4 less its margins, at the scale that fits the grid's width, with some to spare
+_GAP, _HEADING = 10, 22
+_CHART_ROW = 20
+_PREVIEW_ROWS = 15
+_FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3)}
+
+
+class Page:
+    """One sheet. `sheets` is that sheet, then those of its tables that needed their own."""
+
+    def __init__(self, document: Document, sheet: Any, used_rows: int = 0) -> None:
+        self.document, self.sheet, self.sheets = document, sheet, [sheet]
+        self.row = used_rows + 1
+        self._used = sum(sheet.row_dimensions[row].height or _look.ROW_POINTS for row in range(1, self.row))
+
+    @staticmethod
+    def first(document: Document, name: str, **texts: str) -> Page:
+        """The sheet with the letterhead, given the texts of its placeholders."""
+        return Page(document, document.letterhead(name, **texts), document.template.letterhead_rows)
+
+    @staticmethod
+    def titled(document: Document, name: str, title: str, widths: Sequence[float] = ()) -> Page:
+        """A further sheet."""
+        page = Page(document, document.new_sheet(name))
+        set_up_page(page.sheet, widths or [COLUMN_WIDTH] * COLUMNS)
+        document.put(page.sheet, page._take(28), 1, title, Look("Title"))
+        return page
+
+    @property
+    def room(self) -> float:
+        """The points left on this page."""
+        return PAGE_POINTS - self._used
+
+    def keep(self, points: float) -> None:
+        """Start a new page unless so much still fits on this one."""
+        if points > self.room:
+            self.sheet.row_breaks.append(Break(self.row - 1))
+            self._used = 0
+
+    def gap(self, points: float = _GAP) -> None:
+        """Leave some space."""
+        self._take(points)
+
+    def _take(self, points: float) -> int:
+        self.sheet.row_dimensions[self.row].height = points
+        self._used += points
+        self.row += 1
+        return self.row - 1
+
+    def heading(self, text: str, followed_by: float = 50) -> None:
+        """A heading, on the same page as the next so many points."""
+        self.keep(_GAP + _HEADING + followed_by)
+        self.gap()
+        self.document.put(self.sheet, self._take(_HEADING), 1, text, Look("Heading"))
+
+    def text(self, content: str | Formula, sample: str = "Text", least_lines: int = 1) -> Area:
+        """A paragraph. Give a formula the lines that its longest wording needs."""
+        size = self.document.template.samples[sample].font.sz or 11
+        count = max(lines(plain(content), COLUMNS * COLUMN_WIDTH, size * (1.1 if size > 12 else 1)), least_lines)
+        points = min(count * size * 1.36 + 3, 409)
+        self.keep(points)
+        row = self._take(points)
+        self.document.put(self.sheet, row, 1, content, Look(sample, wrap=True))
+        merge(self.sheet, row, 1, COLUMNS)
+        return Area(self.sheet.title, row, 1)
+
+    def paragraphs(self, heading: str, texts: Sequence[str], sample: str = "Text") -> None:
+        """Paragraphs under a heading; nothing if there are none."""
+        if texts:
+            self.heading(heading)
+        for text in texts:
+            self.text(text, sample)
+
+    def figures(
+        self, figures: Sequence[Figure], value_sample: str = "Figure", label_sample: str = "Figure label"
+    ) -> None:
+        """Key figures as tiles, up to three in a row."""
+        figures = [figure for figure in figures if shown(plain(figure.value)).value is not None]
+        across = math.ceil(len(figures) / math.ceil(len(figures) / 3)) if figures else 1
+        size = self.document.template.samples[value_sample].font.sz or 11
+        for first in range(0, len(figures), across):
+            chosen = figures[first : first + across]
+            self.keep(60)
+            self.gap(5)
+            top, bottom, start = self._take(19), self._take(size * 1.6), 1
+            for figure, span in zip(chosen, _FIGURE_SPANS[across], strict=False):
+                seen = shown(plain(figure.value), figure.format)
+                value = figure.value if isinstance(figure.value, Formula) else seen.value
+                for row, content, sample in ((top, figure.label, label_sample), (bottom, value, value_sample)):
+                    inset = int(bool(self.document.template.samples[sample].fill.fill_type))
+                    look = Look(sample, indent=inset, vertical="bottom" if row == top else "center", shrink=True)
+                    self.document.put(self.sheet, row, start, content, look, seen.pattern if row == bottom else "")
+                    merge(self.sheet, row, start, span)
+                start += span
+
+    def chart(self, chart: Chart, points: float = 280) -> None:
+        """A chart across the page."""
+        if chart.kind.endswith("bars"):
+            points = max(points, 110 + 16 * len(chart.categories))
+        rows = int(points // _CHART_ROW)
+        self.keep(_GAP + rows * _CHART_ROW)
+        self.gap()
+        top = self.row - 1
+        for _ in range(rows):
+            self._take(_CHART_ROW)
+        drawn = native_chart(self.document, chart)
+        right = round((_look.pixels(COLUMN_WIDTH) - 8) * 9525)  # inside the last column, or the print grows by one
+        drawn.anchor = TwoCellAnchor(
+            _from=AnchorMarker(0, 0, top, 0), to=AnchorMarker(COLUMNS - 1, right, top + rows - 1, 200_000)
+        )
+        self.sheet.add_chart(drawn)
+
+    def table(self, table: Table, preview: bool = False) -> Placed:
+        """A table with its heading and note. One that fills more than a page gets a sheet of its own.
+
+        With `preview`, a long table's first rows stay on this page.
+        """
+        title = table.title + (" (internal)" if table.internal else "")
+        narrow = len(table.columns) <= COLUMNS
+        if narrow and len(table.rows) <= rows_that_fit(PAGE_POINTS):
+            layout = TableLayout(table)
+            height = sum(layout.heights) + 17 * (table.note and lines(table.note, COLUMNS * COLUMN_WIDTH) or 0)
+            if height <= (self.room if preview and len(table.rows) > 8 else PAGE_POINTS) - _GAP - _HEADING:
+                self.heading(title, height)
+                placed = layout.draw(self.document, self.sheet, self.row)
+                self.row += len(layout.heights)
+                self._used += sum(layout.heights)
+                if table.note:
+                    self.text(table.note, "Note")
+                return placed
+        placed = self._on_own_sheet(table, title)
+        pointer = f'All {len(table.rows):,} rows are on the sheet "{placed.sheet}".'
+        if preview and narrow:
+            count = min(max(rows_that_fit(self.room) - 1, 5), _PREVIEW_ROWS)
+            self.table(replace(table, rows=table.rows[:count], note=pointer))
+        else:
+            self.heading(title, 20)
+            self.text(pointer, "Note")
+        return placed
+
+    def _on_own_sheet(self, table: Table, title: str) -> Placed:
+        layout = TableLayout(table, own_sheet=True)
+        page = Page.titled(self.document, table.title, title, layout.widths)
+        sheet = page.sheet
+        if table.note:
+            row = page._take(14 * lines(table.note, sum(layout.widths), 10) + 4)
+            self.document.put(sheet, row, 1, table.note, Look("Note", wrap=True))
+            merge(sheet, row, 1, len(layout.widths))
+        placed = layout.draw(self.document, sheet, page.row)
+        sheet.print_title_rows, sheet.freeze_panes = f"{page.row}:{page.row}", f"A{page.row + 1}"
+        sheet.page_setup.orientation = "landscape" if layout.is_wide else "portrait"
+        self.sheets.append(sheet)
+        return placed
+
+    def signatures(self, parties: Sequence[str]) -> None:
+        """A line for each party to sign on, two in a row."""
+        for first in range(0, len(parties), 2):
+            self.keep(80)
+            self.gap(55)
+            row = self._take(18)
+            for party, start in zip(parties[first : first + 2], (1, 7), strict=False):
+                self.document.put(self.sheet, row, start, f"{party}: name, date and signature", Look("Note"))
+                for column in range(start, start + 4):
+                    self.sheet.cell(row, column).border = Border(top=Side("thin", color=_look.MUTED))
