@@ -1,0 +1,158 @@
+"""Runs the fits and draws up the result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from maintenance_tool._analyses.fit import sentences, tables
+from maintenance_tool._analyses.fit.charts import charts
+from maintenance_tool._analyses.fit.records import Group, Records, read_records
+from maintenance_tool._analyses.fit.solution import Solution, options_of, solve
+from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.lifetime_inputs import LIBRARY, library_row
+from maintenance_tool._analyses.result import Figure, Result
+from maintenance_tool._errors import NoAnswerError
+from maintenance_tool._inputs.checked import Inputs
+from maintenance_tool._lifetimes.distributions import parameters, stretched
+from maintenance_tool._lifetimes.doubt import Doubt
+
+_LARGEST_IN_A_CELL = 1e15
+
+
+def run(inputs: Inputs) -> Result:
+    """Fit every group. One that has no answer is reported, and does not stop the others."""
+    options = options_of(inputs)
+    records = read_records(inputs)
+    groups, unit = records.groups, records.unit.name
+    several = len(groups) > 1
+    solutions: list[Solution] = []
+    entries: list[dict[str, Any]] = []
+    remarks: dict[str, list[str]] = {}  # the groups that each warning concerns
+    library_rows = []
+    for done, group in enumerate(groups):
+        inputs.progress("Fitting lives", done, len(groups))
+        try:
+            solution = solve(group, options)
+        except NoAnswerError as error:
+            entries.append(_entry(group, None) | {"no_estimate": str(error)})
+            remarks.setdefault(f"There is no estimate. {error}", []).append(group.name)
+            continue
+        solutions.append(solution)
+        entries.append(_entry(group, solution))
+        found = list(sentences.doubts(solution, unit))
+        if records.unit.hours and (row := _library_row(solution, records, records.unit.hours, inputs.raw.note)):
+            library_rows.append(row)
+        elif records.unit.hours:
+            found.append("The life is too uncertain or too extreme to go into the library.")
+        for remark in found:
+            remarks.setdefault(remark, []).append(group.name)
+
+    warnings = [f"{listed(names)}: {remark}" if several else remark for remark, names in remarks.items()]
+    read = sentences.what_was_read(records, solutions)
+    if not solutions:
+        raise NoAnswerError("\n".join([*warnings[:25], read]))
+    if not records.unit.hours:
+        warnings.append(
+            f"The library keeps operating hours, and these ages are in {unit}. "
+            f"To put the life into the library, set {records.unit.missing_setting}."
+        )
+    result = _several(records, solutions, read) if several else _single(solutions[0], unit, read)
+    result.charts = charts(solutions, unit)
+    result.tables.append(tables.estimates(solutions, unit, several))
+    if any(each.ranking for each in solutions):
+        result.tables.append(tables.ranking(solutions, unit, several))
+    result.assumptions = list(sentences.assumptions(records, options))
+    result.warnings, result.library_rows = warnings, library_rows
+    result.data = {
+        **{name: None if several else entries[0][name] for name in ("shape", "scale", "log_likelihood")},
+        **{name: sum(entry[name] for entry in entries) for name in ("failures", "running")},
+        "method": options.method,
+        "confidence": options.confidence,
+        "age_unit": unit,
+        "components": entries,
+    }
+    return result
+
+
+def _single(solution: Solution, unit: str, read: str) -> Result:
+    names = ("mean_life", "b10", *(name for name in parameters(solution.life) if name != "mean"))
+    figures = [Figure(tables.label(solution, name, unit), solution.values[name]) for name in names]
+    if solution.is_bound:
+        names = ("mean_life", "b10", "scale")
+        labels = ("Mean life", "B10", "Weibull scale")
+        figures = [
+            Figure(f"{label} at least, {unit}", solution.ranges[name][0])
+            for name, label in zip(names, labels, strict=True)
+        ]
+    data = solution.group.data
+    return Result(
+        sentences.headline(solution, unit),
+        [*figures, Figure("Failures", data.failures, "integer"), Figure("Still running", data.running, "integer")],
+        [note for note in (sentences.meaning(solution), read, sentences.quality(solution)) if note],
+    )
+
+
+def _several(records: Records, solutions: list[Solution], read: str) -> Result:
+    groups, unit = records.groups, records.unit.name
+    return Result(
+        sentences.overview(solutions, len(groups), unit),
+        [
+            Figure("Lives found", len(solutions), "integer"),
+            Figure("Of which wear out", sum(sentences.pattern(each) == "wear-out" for each in solutions), "integer"),
+            Figure("Without an estimate", len(groups) - len(solutions), "integer"),
+            Figure("Failures", sum(group.data.failures for group in groups), "integer"),
+            Figure("Still running", sum(group.data.running for group in groups), "integer"),
+        ],
+        [sentences.meanings(solutions), read],
+        tables=[tables.groups_table(groups, solutions, unit)],
+    )
+
+
+def _entry(group: Group, solution: Solution | None) -> dict[str, Any]:
+    """A group in the JSON. Every group has every key."""
+    weibull = solution.weibull if solution else None
+    return {
+        "name": group.component,
+        "profile": group.profile,
+        "failures": round(group.data.failures),
+        "running": round(group.data.running),
+        "left_out": solution and solution.left_out,
+        "shape": weibull and weibull.shape,
+        "scale": weibull and parameters(weibull.lifetime)["scale"],
+        "log_likelihood": weibull and weibull.log_likelihood,
+        "r_squared": solution and solution.r_squared,
+        "pattern": solution and sentences.pattern(solution),
+        "distribution": solution and solution.fit.family.name,
+        "estimates": solution and solution.values,
+        "intervals": solution and solution.ranges,
+        "lower_bound_only": solution and solution.is_bound,
+        "ranking": [
+            {
+                "distribution": each.fit.family.name,
+                "parameters": parameters(each.fit.lifetime),
+                "log_likelihood": each.fit.log_likelihood,
+                "aic": each.fit.aic,
+                "largest_gap": each.largest_gap,
+                "p_value": each.p_value,
+            }
+            for each in (solution.ranking if solution else ())
+        ],
+        "no_estimate": None,
+    }
+
+
+def _library_row(solution: Solution, records: Records, hours: float, example: str) -> dict[str, Any] | None:
+    """The life in operating hours; None if the library could not read it back."""
+    options, data, doubt = solution.options, solution.data, solution.likeliest.doubt()
+    if doubt is None:
+        return None
+    if options.known_shape:
+        doubt = Doubt(0.0, doubt.first)
+    method = "Cautious Weibayes bound" if solution.is_bound else options.method.capitalize()
+    origin = "a simulated example" if example and records.source.startswith("The example") else records.source
+    source = f"{method}: {sentences.counted(data.failures, 'failure')} and {data.running:,.0f} running in {origin}"
+    if solution.left_out:
+        source += f", without {sentences.counted(solution.left_out, 'early failure')}"
+    row = library_row(solution.group.component, solution.group.profile, stretched(solution.life, hours), doubt, source)
+    numbers = ((row[each.name], each) for each in LIBRARY.columns if each.kind == "number" and each.name in row)
+    return row if all(value <= (column.highest or _LARGEST_IN_A_CELL) for value, column in numbers) else None

@@ -1,0 +1,1 @@
+"""Lifetimes estimated from the ages of failed and running units."""
