@@ -1,0 +1,17 @@
+"""At what wear to replace an asset whose running cost grows with wear, and which design to buy."""
+
+from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._analyses.lifecycle.example import measurements, trucks
+from maintenance_tool._analyses.lifecycle.inputs import SETTINGS, TABLES
+from maintenance_tool._analyses.lifecycle.result import run
+
+ANALYSIS = Analysis(
+    name="lifecycle",
+    title="Life-cycle cost and wear limit",
+    sheet="Life cycle",
+    settings=SETTINGS,
+    tables=TABLES,
+    examples={"trucks": trucks, "measurements": measurements},
+    run=run,
+    main_table="designs",
+)

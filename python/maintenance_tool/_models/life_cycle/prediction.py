@@ -1,0 +1,97 @@
+"""Hidden wear from outside measurements z, by an ordered probit: P(stage s or lower) = Phi(t_s - beta . z)."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._errors import NoAnswerError
+from maintenance_tool._models.life_cycle.accuracy import Trial
+from maintenance_tool._models.life_cycle.design import WEAR_DIGITS, ReadingErrors
+
+
+@dataclass(frozen=True)
+class WearPredictor:
+    """A fitted ordered probit, in the units of the measurements."""
+
+    stages: Floats  # the wear of each stage, from the lowest up
+    coefficients: Floats
+    standard_errors: Floats  # NaN where the fit is not `settled`
+    thresholds: Floats
+    settled: bool  # False where the measurements sort the rows perfectly, so that no finite fit is best
+
+    def chances(self, measurements: Floats) -> Floats:
+        """The chance of each stage (columns) for each row of measurements."""
+        at_most: Floats = special.ndtr(self.thresholds - (measurements @ self.coefficients)[:, None])
+        return np.diff(at_most, prepend=0.0, append=1.0, axis=1)
+
+    def predict(self, measurements: Floats) -> Floats:
+        """The most likely wear of each row."""
+        return self.stages[np.argmax(self.chances(measurements), axis=1)]
+
+
+def in_stages(wear: Floats, stage: float) -> Floats:
+    """Wear rounded to the nearest stage; halves go up."""
+    return np.round(np.minimum(np.floor(np.round(wear / stage, WEAR_DIGITS) + 0.5) * stage, 1.0), WEAR_DIGITS)
+
+
+def held_out_rows(wear: Floats, share: float, seed: int) -> Bools:
+    """A random share of the rows, spread evenly over the stages of wear."""
+    rng = np.random.default_rng(seed)
+    order = np.lexsort((rng.random(wear.size), wear))
+    held = np.empty(wear.size, dtype=bool)
+    held[order] = np.diff(np.floor(np.arange(wear.size + 1) * share + rng.random())) > 0
+    return held
+
+
+def redundant_column(measurements: Floats) -> int | None:
+    """The first column that is constant or follows from those before it."""
+    for column in range(measurements.shape[1]):
+        if np.ptp(measurements[:, column]) == 0:
+            return column
+        so_far = measurements[:, : column + 1]
+        if np.linalg.svd((so_far - so_far.mean(axis=0)) / so_far.std(axis=0), compute_uv=False)[-1] < 1e-5:
+            return column
+    return None
+
+
+def fit_predictor(measurements: Floats, wear: Floats) -> WearPredictor:
+    """The maximum-likelihood fit. The wear has two stages or more, and no column is redundant."""
+    from statsmodels.miscmodels.ordinal_model import OrderedModel
+
+    stages, stage_of = np.unique(wear, return_inverse=True)
+    centre, spread, count = measurements.mean(axis=0), measurements.std(axis=0), measurements.shape[1]
+    model = OrderedModel(stage_of, (measurements - centre) / spread, distr="probit")
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # what they warn of is judged below
+        fit = model.fit(method="bfgs", maxiter=500, gtol=1e-6, disp=False, skip_hessian=True)
+        information = -model.hessian(fit.params)
+        log_likelihood = model.loglike(fit.params)
+    if not (np.isfinite(fit.params).all() and np.isfinite(log_likelihood)):
+        raise NoAnswerError("The wear cannot be fitted to these measurements. Check them for stray values.")
+    settled = bool(
+        fit.mle_retvals["converged"]
+        and log_likelihood < -0.5
+        and np.isfinite(information).all()
+        and np.linalg.eigvalsh(information)[0] > 1e-3
+    )
+    errors = np.sqrt(np.diag(np.linalg.inv(information))[:count]) if settled else np.full(count, np.nan)
+    coefficients = fit.params[:count] / spread
+    thresholds = model.transform_threshold_params(fit.params)[1:-1] + centre @ coefficients
+    return WearPredictor(stages, coefficients, errors / spread, thresholds, settled)
+
+
+def errors_of(predicted: Floats, wear: Floats) -> ReadingErrors:
+    """The error table of these predictions."""
+    errors, counts = np.unique(np.round(predicted - wear, WEAR_DIGITS) + 0.0, return_counts=True)
+    return ReadingErrors(tuple(errors.tolist()), tuple((counts / wear.size).tolist()))
+
+
+def trial_of(predicted: Floats, wear: Floats, limit: float) -> Trial:
+    """The predictions as a trial, in which a unit at or above the limit is bad."""
+    bad, called = wear >= limit, predicted >= limit
+    return Trial(*(int(np.sum(each)) for each in (bad & called, bad & ~called, ~bad & called, ~bad & ~called)))
