@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support.age_replacement import agrees, simulate
 
 from maintenance_tool import Exponential, Gamma, Lognormal, Normal, Weibull, renewals
 from maintenance_tool._models.replacement.cycles import cycle
 from maintenance_tool._models.replacement.horizon import counts_by_cell
+from support.age_replacement import agrees, simulate
 
 STEP = 1 / 32
 

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.age_replacement import agrees
 
 from maintenance_tool import Exponential, Gamma, Lognormal, Normal, Weibull
 from maintenance_tool._models.replacement.cycles import cycle
 from maintenance_tool._models.replacement.strategies import Terms, age_rate, break_evens, compare
+from support.age_replacement import agrees
 
 LIVES = [Weibull(2.5, 1), Gamma(5, 0.2), Lognormal(1, 0.4), Normal(1, 0.4), Weibull(0.7, 1)]
 TERMS = Terms(1, 20, 2, discrimination_level=0.2, missed_warnings=0.04, age_programme=0.1, monitoring_programme=0.3)
