@@ -1,0 +1,92 @@
+"""The charts of the condition analysis."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from maintenance_tool._analyses.condition.fleet import VERDICTS
+from maintenance_tool._analyses.condition.solution import Solution
+from maintenance_tool._analyses.condition.tables import ways
+from maintenance_tool._analyses.result import Chart, Series
+from maintenance_tool._arrays import Ints
+from maintenance_tool._models.proportional_hazards.fit import baseline
+from maintenance_tool._models.proportional_hazards.forecast import Forecast
+from maintenance_tool._models.proportional_hazards.hazard import risk_factor
+
+_POINTS = 400
+
+
+def charts(solution: Solution) -> list[Chart]:
+    """Those that have something to show."""
+    return [chart for make in (_warning, _costs, _cost_curve, _residuals) if (chart := make(solution))]
+
+
+def _thinned(count: int, most: int = _POINTS) -> Ints:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def _warning(solution: Solution) -> Chart | None:
+    fleet, rule = solution.fleet, solution.policy.rule
+    series = []
+    if math.isfinite(rule.hazard_limit):
+        ages = np.linspace(0, 1.1 * solution.case.spells.stop.max(), 201)[1:]
+        scores = [*solution.chain.scores, *(unit.score for unit in fleet)]
+        limit = rule.warning_score(ages)
+        top = max(max(scores), limit.min()) + 1
+        bottom = min(min(scores), limit[np.isfinite(limit)].max(initial=-np.inf)) - 1
+        if (shown := (limit <= top) & (limit >= bottom) & np.isfinite(limit)).any():
+            series.append(Series("Replacement limit", risk_factor(limit[shown]), ages[shown]))
+    for verdict in VERDICTS:
+        units = [unit for unit in fleet if unit.verdict == verdict]
+        if units := [units[at] for at in _thinned(len(units))]:
+            factors, ages_now = risk_factor([unit.score for unit in units]), [unit.age for unit in units]
+            series.append(Series(verdict.capitalize(), factors, ages_now, "points"))
+    if not series:
+        return None
+    title = "Replace a unit when it reaches the line" if math.isfinite(rule.hazard_limit) else "The running units"
+    return Chart("warning", title, "xy", "Age (hours)", "Risk factor (1 = average readings)", series, log_y=True)
+
+
+def _costs(solution: Solution) -> Chart:
+    rows = ways(solution)
+    series = [Series("Predicted", [outcome.cost_rate for _, _, outcome in rows])]
+    if solution.back_test:
+        tested = {name: each.cost_rate for name, each in solution.back_test.items()}
+        if math.isfinite(solution.back_test["run_to_failure"].up_to_age):
+            tested["run_to_failure"] = math.nan  # cut short, it is a fixed age by another name
+        series.append(Series("Back-test", [tested[name] for name, _, _ in rows]))
+    unit = f"{solution.inputs['currency']} an hour"
+    return Chart("costs", "What each way of replacing costs", "columns", "", unit, series, [row[1] for row in rows])
+
+
+def _cost_curve(solution: Solution) -> Chart | None:
+    unit = next((unit for unit in solution.fleet if math.isfinite(unit.trend.best_age)), None)
+    if unit is None:
+        return None
+    curve = Forecast(baseline(solution.case.fit), unit.trend.path).cost_curve(solution.costs)
+    ceiling = min(3 * curve.best_rate, 1.5 * curve.run_to_failure)
+    shown = np.flatnonzero((curve.rates <= ceiling) & (curve.ages <= max(3 * curve.best_age, 1.2 * unit.age)))
+    shown = shown[_thinned(len(shown))]
+    return Chart(
+        "cost_curve", f"{unit.name}: cost by age of replacement, on its own trend", "xy", "Age at replacement (hours)",
+        f"{solution.inputs['currency']} an hour",
+        [
+            Series("Cost", curve.rates[shown], curve.ages[shown]),
+            Series("Cheapest age", [curve.best_rate], [curve.best_age], "marked"),
+        ],
+    )  # fmt: skip
+
+
+def _residuals(solution: Solution) -> Chart:
+    residuals = solution.residuals
+    shown, largest = _thinned(len(residuals.at_failures)), residuals.at_failures[-1]
+    return Chart(
+        "residuals", "Check of the model: failures should follow the line", "xy",
+        "Cumulative hazard by the model (Cox-Snell residual)", "Cumulative hazard observed",
+        [
+            Series("Perfect fit", [0, largest], [0, largest], "dashed"),
+            Series("Failures", residuals.nelson_aalen[shown], residuals.at_failures[shown], "points"),
+        ],
+    )  # fmt: skip

@@ -1,0 +1,120 @@
+"""Each way of replacing, replayed on units that the model and its policy were not made from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._errors import NoAnswerError
+from maintenance_tool._models.proportional_hazards.chain import estimate_chain
+from maintenance_tool._models.proportional_hazards.fit import Likelihood, baseline, score_of
+from maintenance_tool._models.proportional_hazards.hazard import Costs
+from maintenance_tool._models.proportional_hazards.histories import Lives, Spells, firsts, lasts
+from maintenance_tool._models.proportional_hazards.policy import best_policy
+
+FOLDS = 5
+LEAST_FAILURES = 10
+_RESAMPLES = 200
+_NOTABLE = 0.05  # a share of lives that outlast the records
+
+
+@dataclass(frozen=True)
+class Replay:
+    """What one way of replacing would have cost."""
+
+    cost_rate: float
+    low: float
+    high: float
+    failures: int
+    replacements: int  # planned ones
+    up_to_age: float  # where many lives outlast the records: the age at which they count as replaced
+
+
+def back_test(
+    lives: Lives, spells: Spells, names: Sequence[str], costs: Costs, interval: float, states: int, confidence: float,
+    on_fold: Callable[[int], None] = lambda fold: None,
+) -> dict[str, Replay]:  # fmt: skip
+    """Hold out each fifth of the units in turn, and replay their lives under policies made from the others.
+
+    Raises NoAnswerError where the data are too few to split.
+    """
+    units, unit = np.unique(lives.unit[spells.life], return_inverse=True)
+    if spells.failed.sum() < LEAST_FAILURES or len(units) < 2:
+        raise NoAnswerError(f"It needs at least {LEAST_FAILURES} failures and two units.")
+    # Units are dealt out in order of their failures and running time, so that the folds are alike.
+    rank = np.lexsort((np.bincount(unit, spells.stop - spells.start), np.bincount(unit, spells.failed))).argsort()
+    fold = (rank % FOLDS)[unit]
+    by_limit, by_age = np.empty(len(fold)), np.empty(len(fold))
+    for held_out in range(min(FOLDS, len(units))):
+        on_fold(held_out)
+        held = fold == held_out
+        rest = spells.where(~held)
+        fit = Likelihood(rest.start, rest.stop, rest.failed, rest.covariates, names).fit()
+        chain = estimate_chain(baseline(fit), rest, score_of(fit, rest.covariates), interval, states)
+        policy = best_policy(baseline(fit), chain, costs)
+        # Until its first readings are in, a unit is taken to be like any new one.
+        score = np.where(spells.known[held], score_of(fit, spells.covariates[held]), chain.start @ chain.scores)
+        by_limit[held] = policy.rule.replacement_age(score, spells.start[held])
+        by_age[held] = np.maximum(policy.fixed_age, spells.start[held])
+
+    never = np.full(len(fold), np.inf)
+    changed = (
+        lasts(spells.life) & (spells.stop == lives.end[spells.life]) & ~(lives.failed | lives.running)[spells.life]
+    )
+    ways = {
+        "control_limit": by_limit, "fixed_age": by_age, "run_to_failure": never,
+        "as_recorded": np.where(changed, spells.stop, np.inf),
+    }  # fmt: skip
+    weights = np.random.default_rng(0).poisson(1.0, (_RESAMPLES, len(units))).astype(np.int8)
+    counts = weights[:, rank[unit[firsts(spells.life)]]]
+    return {name: replay(spells, ages, costs, counts, confidence) for name, ages in ways.items()}
+
+
+def replay(spells: Spells, replace_at: Floats, costs: Costs, resamples: NDArray[np.int8], confidence: float) -> Replay:
+    """The cost of replacing at the first of these ages that falls within its spell.
+
+    A life that was changed early or is still running does not show how it would have ended. It counts for as long as
+    it was seen, by the Aalen-Johansen estimate. Beyond the oldest age seen nothing is known, so lives count as
+    replaced there. Each row of `resamples` weighs the lives anew, for the limits.
+    """
+    first, last = firsts(spells.life), lasts(spells.life)
+    within = np.where(spells.failed, replace_at < spells.stop, replace_at <= spells.stop)
+    # A spell that another follows leaves a decision at its very end to the next reading.
+    within &= last | (replace_at < spells.stop)
+    planned_at = np.minimum.reduceat(np.where(within, replace_at, np.inf), np.flatnonzero(first))
+    planned = np.isfinite(planned_at)
+    entry, end = spells.start[first], np.where(planned, planned_at, spells.stop[last])
+    seen = (end > entry) | (planned & (entry == 0))
+    if not seen.any():
+        raise NoAnswerError("Every life on record begins after the age at which it would have been replaced.")
+    failed, planned = (spells.failed[last] & ~planned)[seen], planned[seen]
+    estimate = _estimator(np.where(entry > 0, entry, -1.0)[seen], end[seen], failed, planned, costs)
+    rate, unseen = estimate(np.ones(seen.sum()))
+    rates = np.array([estimate(weights[seen].astype(float))[0] for weights in resamples])
+    low, high = np.quantile(rates[np.isfinite(rates)], [(1 - confidence) / 2, (1 + confidence) / 2])
+    up_to_age = float(end[seen].max()) if unseen > _NOTABLE else np.inf
+    return Replay(rate, float(low), float(high), int(failed.sum()), int(planned.sum()), up_to_age)
+
+
+def _estimator(
+    entry: Floats, end: Floats, failed: Bools, planned: Bools, costs: Costs
+) -> Callable[[Floats], tuple[float, float]]:
+    """For weights of the lives: the cost rate, and the share of lives whose end the records do not reach."""
+    ages, at = np.unique(end, return_inverse=True)
+    joins = np.searchsorted(ages, entry, side="right")
+
+    def estimate(weights: Floats) -> tuple[float, float]:
+        if not weights.any():
+            return np.nan, 1.0
+        leaving = np.bincount(at, weights, len(ages))
+        at_risk = np.maximum(np.cumsum(np.bincount(joins, weights, len(ages)) - leaving) + leaving, 1e-9)
+        failing, replaced = (np.bincount(at, weights * each, len(ages)) / at_risk for each in (failed, planned))
+        going = np.r_[1, np.cumprod(1 - failing - replaced)]
+        chance = going[:-1] @ failing
+        return float(costs.rate(chance, going[:-1] @ np.diff(ages, prepend=0))), float(going[-1])
+
+    return estimate

@@ -1,0 +1,270 @@
+"""Maximum likelihood for Weibull proportional hazards on start-stop rows.
+
+    h(t) = (shape / scale) (t / scale)**(shape - 1) exp(coefficients . z(t))
+
+With the scale eliminated the log-likelihood is concave, so Newton's method finds its only maximum or shows that
+there is none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._errors import InputError, NoAnswerError
+from maintenance_tool._lifetimes.distributions import Weibull
+
+_MOST_STEPS = 100
+_SINGULAR = 1e-11  # the least eigenvalue of a correlation matrix that still has an inverse worth using
+_SHAPES = (0.02, 500.0)
+
+
+class CovariateError(NoAnswerError):
+    """The effect of a covariate, which `column` names, cannot be estimated."""
+
+    def __init__(self, column: str, message: str) -> None:
+        super().__init__(message)
+        self.column = column
+
+
+@dataclass(frozen=True)
+class HazardFit:
+    """A fitted model. `scale` is for covariates of zero, and `scale_at_average` for their averages over time."""
+
+    shape: float
+    scale: float
+    log_likelihood: float
+    coefficients: Floats
+    shape_error: float  # standard errors, from the observed information
+    coefficient_errors: Floats
+    averages: Floats
+    scale_at_average: float
+    _log_scale_error: float = field(repr=False)  # of the scale at the averages
+
+
+def baseline(fit: HazardFit) -> Weibull:
+    """The life of a unit whose score stays at zero."""
+    return Weibull(fit.shape, fit.scale_at_average)
+
+
+def score_of(fit: HazardFit, covariates: Floats) -> Floats:
+    """The logarithm of the hazard at these covariates over the hazard at the average ones."""
+    return (covariates - fit.averages) @ fit.coefficients
+
+
+def limits(fit: HazardFit, confidence: float) -> tuple[Floats, Floats, Floats]:
+    """Wald limits (low, high) of the shape, of the scale at the averages, and of each coefficient."""
+    sides = special.ndtri((1 + confidence) / 2) * np.array([-1.0, 1.0])
+    with np.errstate(over="ignore"):
+        return (
+            fit.shape * np.exp(sides * fit.shape_error / fit.shape),
+            fit.scale_at_average * np.exp(sides * fit._log_scale_error),
+            fit.coefficients[:, None] + sides * fit.coefficient_errors[:, None],
+        )
+
+
+def fit_weibull_ph(start: ArrayLike, stop: ArrayLike, failed: ArrayLike, covariates: ArrayLike) -> HazardFit:
+    """Fit a Weibull hazard that is multiplied by exp(coefficients . covariates).
+
+    Each row is a spell of one life, from age `start` to age `stop`, in which its covariates held. `failed` is true
+    where the spell ended in failure. A life whose first spell starts above zero entered late. `covariates` has a row
+    for each spell and a column for each covariate, on any scale.
+
+    Raises InputError for bad arguments, and NoAnswerError where the likelihood has no maximum.
+    """
+    try:
+        starts, stops, flags, values = (np.asarray(each, dtype=float) for each in (start, stop, failed, covariates))
+    except (TypeError, ValueError):
+        raise InputError("start, stop, failed and covariates must hold numbers only.") from None
+    if values.ndim == 1:
+        values = values[:, None] if values.size else np.empty((stops.size, 0))
+    if stops.ndim != 1 or values.ndim != 2 or not starts.shape == stops.shape == flags.shape == values.shape[:1]:
+        raise InputError("start, stop, failed and covariates differ in length. Give each one row for each spell.")
+    names = [str(name) for name in getattr(covariates, "columns", [f"column {at}" for at in range(values.shape[1])])]
+    for bad, message in (
+        (~((starts >= 0) & (stops > starts) & np.isfinite(stops)), "the ages must be finite, with 0 <= start < stop"),
+        ((flags != 0) & (flags != 1), "failed must be true or false (1 or 0)"),
+    ):
+        if bad.any():
+            raise InputError(f"Row {bad.argmax()}, counting from 0: {message}.")
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(f'Row {row}, counting from 0: "{names[column]}" is not a finite number. Fill it in.')
+    return Likelihood(starts, stops, flags == 1, values, names).fit()
+
+
+class Likelihood:
+    """Checked rows, prepared once for fits of any subset of their covariates. Rows of no length are skipped."""
+
+    def __init__(self, start: Floats, stop: Floats, failed: Bools, covariates: Floats, names: Sequence[str]) -> None:
+        if not (lasting := stop > start).all():
+            start, stop, failed, covariates = start[lasting], stop[lasting], failed[lasting], covariates[lasting]
+        self.names = list(names)
+        self.failures = int(failed.sum())
+        if not self.failures:
+            raise NoAnswerError("No life ended in failure, so there is no failure rate to fit. Add lives that failed.")
+        # Ages are logarithms about those of the failures, and covariates are centred likewise. The terms of the
+        # failures then vanish from the likelihood.
+        self._log_unit = float(np.log(stop[failed]).mean())
+        self._log_stop = np.log(stop) - self._log_unit
+        self._new = np.flatnonzero(start == 0)
+        self._log_start = np.log(np.where(start > 0, start, stop)) - self._log_unit
+        values = np.array(covariates.T, order="C")
+        lowest, highest, at_failure = values.min(axis=1), values.max(axis=1), values[:, failed]
+        self._check_each(lowest, highest, at_failure)
+        self._averages = values @ ((stop - start) / (stop - start).sum())
+        self._centres, self._ranges = at_failure.mean(axis=1), highest - lowest
+        values -= self._centres[:, None]
+        values /= self._ranges[:, None]
+        self._values = values
+
+    def _check_each(self, lowest: Floats, highest: Floats, at_failure: Floats) -> None:
+        for name, low, high, values in zip(self.names, lowest, highest, at_failure, strict=True):
+            if high - low <= 1e-13 * max(abs(low), abs(high)):
+                raise CovariateError(name, f'"{name}" is always {low:.6g}, so it can explain nothing. Leave it out.')
+            if values.min() == high or values.max() == low:
+                raise CovariateError(
+                    name,
+                    f'"{name}" separates the failures: all came at its {"highest" if values[0] == high else "lowest"} '
+                    f"value, {values[0]:.6g}, so its effect has no finite estimate. Leave it out, or add failures.",
+                )
+
+    def check_distinct(self, columns: Sequence[int]) -> None:
+        """Refuse a covariate that repeats another, or is a sum of multiples of others."""
+        if len(columns) < 2:
+            return
+        values = self._rows(columns)
+        means = values.mean(axis=1)
+        correlation, _ = _unit_diagonal(values @ values.T / values.shape[1] - np.outer(means, means))
+        for count in range(2, len(columns) + 1):
+            sizes, directions = np.linalg.eigh(correlation[:count, :count])
+            if sizes[0] < 10 * _SINGULAR:
+                *others, name = self._named(columns, directions[:, 0], 1e-4)
+                raise CovariateError(
+                    name, f'"{name}" repeats what is in {_quoted(others)}, so their effects cannot be told apart. '
+                    "Leave one out.",
+                )  # fmt: skip
+
+    def fit(self, columns: Sequence[int] | None = None) -> HazardFit:
+        """The best model with these covariates, or with all."""
+        columns = list(range(len(self.names)) if columns is None else columns)
+        self.check_distinct(columns)
+        values = self._rows(columns)
+        point = step = np.r_[1.0, np.zeros(len(columns))]
+        height, *weights = self._height(point, values)
+        for _ in range(_MOST_STEPS):
+            slope, curvature = self._derivatives(point[0], values, *weights)
+            if not (np.diag(curvature) > 1e-280).all():
+                break
+            scaled, sizes = _unit_diagonal(curvature)
+            if np.linalg.eigvalsh(scaled)[0] < _SINGULAR:
+                break
+            inverse = np.linalg.inv(scaled) / np.outer(sizes, sizes)
+            step = inverse @ slope
+            if (np.abs(step) <= 1e-7 * (1 + np.abs(point))).all() and slope @ step < 1e-12:
+                return self._fitted(columns, point + step, height, inverse / self.failures)
+            # The shape may at most fall to a quarter in one step, which keeps it positive.
+            length = min(1.0, -0.75 * point[0] / step[0]) if step[0] < 0 else 1.0
+            for _ in range(60):
+                tried, *weights = self._height(point + length * step, values)
+                if tried >= height - 1e-12 * (1 + abs(height)):
+                    break
+                length /= 2
+            point, height = point + length * step, tried
+            if not _SHAPES[0] * 1e-3 < point[0] < _SHAPES[1] * 1e3:
+                break
+        raise self._no_maximum(columns, point, step)
+
+    def _rows(self, columns: Sequence[int]) -> Floats:
+        return self._values if list(columns) == list(range(len(self.names))) else self._values[list(columns)]
+
+    def _height(self, point: Floats, values: Floats) -> tuple[float, Floats, Floats]:
+        """The log-likelihood per failure, less a constant; and each row's cumulative hazard at its two ends.
+
+        Those are scaled so that their differences add up to one.
+        """
+        score = point[1:] @ values
+        at_stop, at_start = point[0] * self._log_stop + score, point[0] * self._log_start + score
+        top = at_stop.max()
+        for each in (at_stop, at_start):
+            each -= top
+            np.exp(each, out=each)
+        at_start[self._new] = 0
+        total = (at_stop - at_start).sum()
+        if not total > 0:
+            return -np.inf, at_stop, at_start
+        at_stop /= total
+        at_start /= total
+        return float(np.log(point[0] / total) - top), at_stop, at_start
+
+    def _derivatives(self, shape: float, values: Floats, at_stop: Floats, at_start: Floats) -> tuple[Floats, Floats]:
+        """The gradient of the height, and minus its Hessian."""
+        weights = at_stop - at_start
+        by_stop, by_start = at_stop * self._log_stop, at_start * self._log_start
+        by_shape = by_stop - by_start
+        first = np.r_[by_shape.sum(), values @ weights]
+        second = np.empty((len(first), len(first)))
+        second[0, 0] = by_stop @ self._log_stop - by_start @ self._log_start + shape**-2
+        second[0, 1:] = second[1:, 0] = values @ by_shape
+        second[1:, 1:] = (values * weights) @ values.T
+        return np.r_[1 / shape - first[0], -first[1:]], second - np.outer(first, first)
+
+    def _fitted(self, columns: list[int], point: Floats, height: float, covariance: Floats) -> HazardFit:
+        shape, count = float(point[0]), self.failures
+        if not _SHAPES[0] < shape < _SHAPES[1]:
+            raise self._no_maximum([], point, point)
+        ranges, averages = self._ranges[columns], self._averages[columns]
+        coefficients = point[1:] / ranges
+        offsets = (averages - self._centres[columns]) / ranges
+        log_scale = (np.log(shape / count) - height - point[1:] @ offsets) / shape
+        # The expected number of failures is estimated independently of the other parameters, with variance 1 / count
+        # in its logarithm. The delta method carries both to the scale.
+        gradient = np.r_[1 / shape - log_scale, -offsets] / shape
+        log_scale_variance = gradient @ covariance @ gradient + 1 / (count * shape**2)
+        errors = np.sqrt(np.diag(covariance))
+        with np.errstate(over="ignore"):
+            at_average, at_zero = np.exp(self._log_unit + log_scale + np.array([0, coefficients @ averages / shape]))
+        return HazardFit(
+            shape, float(at_zero), float(count * (height + np.log(count) - 1 - self._log_unit)), coefficients,
+            float(errors[0]), errors[1:] / ranges, averages, float(at_average), float(np.sqrt(log_scale_variance)),
+        )  # fmt: skip
+
+    def _no_maximum(self, columns: list[int], point: Floats, step: Floats) -> NoAnswerError:
+        if point[0] <= _SHAPES[0]:
+            return NoAnswerError(
+                "The failure rate falls with age faster than a Weibull life allows. Check the entry ages, or add lives "
+                "that were followed from new."
+            )
+        if not columns or np.abs(step[1:]).max() <= 1e-6 * abs(step[0]):
+            return NoAnswerError(
+                "The failures all came at or next to the greatest age, so the spread of lives cannot be estimated. "
+                "Add failures at other ages."
+            )
+        names = self._named(columns, step[1:], 0.01)
+        verb = "separates" if len(names) == 1 else "together separate"
+        return CovariateError(
+            names[0],
+            f"{_quoted(names)} {verb} the failures from all other running, so the effect has no finite estimate. "
+            "Leave a covariate out, or add failures.",
+        )
+
+    def _named(self, columns: Sequence[int], direction: Floats, share: float) -> list[str]:
+        """The covariates that have a part in a direction."""
+        return [
+            self.names[columns[at]]
+            for at in np.flatnonzero(np.abs(direction) >= share * np.abs(direction).max()).tolist()
+        ]
+
+
+def _unit_diagonal(matrix: Floats) -> tuple[Floats, Floats]:
+    sizes = np.sqrt(np.diag(matrix))
+    return matrix / np.outer(sizes, sizes), sizes
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return " and ".join(f'"{name}"' for name in names)
