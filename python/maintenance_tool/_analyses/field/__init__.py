@@ -1,0 +1,19 @@
+"""Lifetimes from work orders and a list of sites."""
+
+from maintenance_tool._analyses import quote
+from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._analyses.field.example import simulated_sites
+from maintenance_tool._analyses.field.inputs import ORDERS, SETTINGS, SITES
+from maintenance_tool._analyses.field.result import run
+
+ANALYSIS = Analysis(
+    name="field",
+    title="Lifetimes from work orders",
+    sheet="Work orders",
+    settings=SETTINGS,
+    tables=(SITES, ORDERS),
+    examples={"sorters": simulated_sites},
+    run=run,
+    finds_lifetimes=True,
+    borrows=quote.ANALYSIS,
+)

@@ -1,0 +1,139 @@
+"""The fit to work orders as a result: figures, JSON and rows for the library."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from maintenance_tool._analyses.field import call_outs, sentences, tables
+from maintenance_tool._analyses.field.charts import charts
+from maintenance_tool._analyses.field.orders import FATES, Record, read_record
+from maintenance_tool._analyses.field.solution import Estimate, Part, solve
+from maintenance_tool._analyses.field.study_crt import StudyCrt, study_crts
+from maintenance_tool._analyses.fit.sentences import counted
+from maintenance_tool._analyses.lifetime_inputs import library_row
+from maintenance_tool._analyses.result import Figure, Result
+from maintenance_tool._inputs.checked import Inputs
+from maintenance_tool._lifetimes.distributions import parameters
+from maintenance_tool._models.field_records.call_outs import ImpliedCrt
+
+
+def run(inputs: Inputs) -> Result:
+    """Turn the work orders into lifetimes."""
+    record = read_record(inputs)
+    parts = solve(record)
+    study, total = study_crts(inputs, parts), call_outs.in_all(parts)
+    sites, ages, width = call_outs.by_site(record, parts), call_outs.by_band(record, parts), inputs["band_hours"]
+    shown = (
+        tables.lifetimes(parts), tables.crts(parts, study), tables.fates(record), tables.drivers(parts),
+        tables.sites(sites), tables.call_outs_by_age(ages, width), tables.age_bands(parts), tables.plotted(parts),
+        tables.left_out(record),
+    )  # fmt: skip
+    figures = [
+        Figure("Components with a lifetime", sum(part.overall.life is not None for part in parts), "integer"),
+        Figure("Sites", len(sites), "integer"),
+        Figure("Worn parts replaced", total.renewals, "integer"),
+        Figure("Order lines left out", record.fate.size - record.with_fate("used").size, "integer"),
+        Figure("Call-out ratio", total.ratio, "percent"),
+    ]
+    return Result(
+        sentences.headline(parts),
+        figures=[figure for figure in figures if not np.isnan(figure.value)],
+        notes=list(sentences.notes(record, parts)),
+        charts=list(charts(parts, sites)),
+        tables=[table for table in shown if table.rows],
+        assumptions=list(sentences.assumptions(record, parts)),
+        warnings=[*sentences.conflicts(parts, study), *sentences.warnings(record, parts, sites)],
+        data={
+            "method": inputs["method"],
+            "confidence": inputs["confidence"],
+            "components": [_component(part, study) for part in parts],
+            "order_lines": _order_lines(record),
+            "call_out_ratio": total.ratio,
+            "sites": [
+                {
+                    "name": site.name,
+                    "renewals": site.usage.renewals,
+                    "expected_renewals": site.expected,
+                    **_call_outs(site.usage, site.crt),
+                }
+                for site in sites
+            ],
+            "call_outs_by_age": [
+                {"from_age": band * width, "to_age": (band + 1) * width, "call_out_ratio": usage.ratio}
+                for band, usage in enumerate(ages)
+            ],
+        },
+        library_rows=list(_library_rows(inputs, parts)),
+    )
+
+
+def _life(estimate: Estimate) -> dict[str, Any]:
+    fit = estimate.direct
+    return {
+        **estimate.values,
+        "intervals": fit and {"shape": fit.shape_interval, "scale": fit.scale_interval},
+        "pattern": sentences.pattern(estimate) or None,
+        "no_estimate": estimate.why_not or None,
+        "renewals": estimate.renewals,
+        "sites": estimate.counts.sites,
+        "dispersion": fit and fit.scatter.dispersion,
+        "site_spread": fit and fit.scatter.site_spread,
+    }
+
+
+def _call_outs(usage: call_outs.Usage, crt: ImpliedCrt | None) -> dict[str, Any]:
+    return {
+        "call_out_ratio": usage.ratio,
+        "implied_crt_months": crt and crt.months,
+        "implied_crt_interval": crt and crt.interval,
+    }
+
+
+def _component(part: Part, study: Mapping[str, StudyCrt]) -> dict[str, Any]:
+    own = study.get(part.name)
+    return {
+        "name": part.name,
+        **_life(part.overall),
+        "profiles": [
+            {"name": each.profile, **_life(each), "shared_shape": each.shared_shape} for each in part.profiles
+        ],
+        "drivers": [vars(effect) for effect in part.effects],
+        **_call_outs(call_outs.in_all([part]), part.crt),
+        "study_crt_months": own and own.months,
+        "contradicts_study": own and own.contradicted,
+        "age_bands": list(tables.band_rows(part)),
+        "plotted": [
+            {"distribution": name, **parameters(curve.life), "r_squared": curve.r_squared}
+            for name, curve in part.curves.items()
+        ],
+    }
+
+
+def _order_lines(record: Record) -> dict[str, Any]:
+    rows = np.asarray(record.inputs.tables["orders"].rows)
+    left_out = {name: record.with_fate(name) for name in FATES if name != "used"}
+    return {
+        "read": rows.size,
+        "used": record.with_fate("used").size,
+        "left_out": {name: {"lines": at.size, "rows": rows[at]} for name, at in left_out.items()},
+    }
+
+
+def _library_rows(inputs: Inputs, parts: Sequence[Part]) -> Iterator[dict[str, Any]]:
+    """The life over all sites has no profile, so that a component that names none finds it."""
+    origin = inputs.tables["orders"].grid.source
+    origin = "a simulated example" if origin.startswith("The example") else origin or "the study"
+    window = f"{inputs['window_start']:%Y-%m-%d} to {inputs['window_end']:%Y-%m-%d}"
+    for each in (each for part in parts for each in (part.overall, *part.profiles)):
+        if each.life:
+            given = " with a given shape" if inputs["known_shape"] or each.shared_shape else ""
+            source = (
+                f"Work orders in {origin}, {window}: {inputs['method']} fit{given} to "
+                f"{counted(each.renewals, 'renewal')} at {counted(each.counts.sites, 'site')}"
+            )
+            yield library_row(
+                each.component, each.profile, each.life, each.direct.doubt if each.direct else None, source
+            )

@@ -1,0 +1,175 @@
+"""What the work orders say, in words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from maintenance_tool._analyses.field.call_outs import SiteUsage, in_all
+from maintenance_tool._analyses.field.orders import BY_RULE, Record
+from maintenance_tool._analyses.field.solution import Estimate, Part
+from maintenance_tool._analyses.field.study_crt import StudyCrt
+from maintenance_tool._analyses.fit import sentences as fit_words
+from maintenance_tool._analyses.fit.sentences import counted, percent, rounded
+from maintenance_tool._analyses.formats import listed
+from maintenance_tool._inputs.checked import Inputs
+from maintenance_tool._models.field_records.bands import first_failures
+from maintenance_tool._models.field_records.direct import DirectFit
+from maintenance_tool._models.field_records.drivers import AGE
+from maintenance_tool._models.field_records.surface import SHAPES
+
+_FEW_RENEWALS = 20
+_FEW_SITES = 6
+_WIDE_SPREAD = 0.4
+_SILENT_SITE = 10  # renewals that were due at a site that has none
+_MOST_CONFLICTS = 10
+
+
+def _with_shape_range(fit: DirectFit) -> Any:
+    """All that the words of `fit` need to know of a life."""
+    return SimpleNamespace(shape_range=tuple(np.where(np.isnan(fit.shape_interval), (0, math.inf), fit.shape_interval)))
+
+
+def pattern(estimate: Estimate) -> str:
+    """What the shape shows, going by its whole range; nothing where it has none."""
+    return fit_words.pattern(_with_shape_range(estimate.direct)) if estimate.direct else ""
+
+
+def meanings(estimates: Sequence[Estimate]) -> str:
+    """What each of their patterns means for maintenance."""
+    return fit_words.meanings([_with_shape_range(each.direct) for each in estimates if each.direct])
+
+
+def headline(parts: Sequence[Part]) -> str:
+    """The answer."""
+    lives = sorted((part.overall.values["mean_life"], part.name) for part in parts if part.overall.life)
+    if not lives:
+        return f"The work orders give no lifetime yet. For {parts[0].name}, {parts[0].overall.why_not}."
+    shortest, name = lives[0]
+    if len(lives) == 1:
+        return f"{name} lasts about {rounded(shortest)} operating hours on average."
+    longest, other = lives[-1]
+    return (
+        f"The mean life runs from about {rounded(shortest)} operating hours for {name} "
+        f"to {rounded(longest)} for {other}."
+    )
+
+
+def notes(record: Record, parts: Sequence[Part]) -> Iterator[str]:
+    """What was read, what drives demand, and what visits catch."""
+    total, used = record.fate.size, record.with_fate("used").size
+    dropped = int(np.isin(record.fate, BY_RULE).sum())
+    yield (
+        f"Of {counted(total, 'order line')}, {used:,} count as wear; the rules dropped {dropped:,}, "
+        f"and {total - used - dropped:,} were returned or lie outside the record."
+    )
+    drivers = [
+        f"{driver} for {part.name}"
+        for part in parts
+        for driver in dict.fromkeys(each.driver for each in part.effects if each.clear and each.driver != AGE)
+    ]
+    if drivers:
+        yield f"Besides age and hours of use, demand depends on {listed(drivers, 3)}."
+    if not math.isnan(ratio := in_all(parts).ratio):
+        yield f"Call-outs used {ratio:.0%} of the worn parts; planned visits caught the other {1 - ratio:.0%}."
+
+
+def warnings(record: Record, parts: Sequence[Part], sites: Sequence[SiteUsage]) -> Iterator[str]:
+    """Reasons to distrust the lives."""
+    inputs = record.inputs
+    estimates = [each for part in parts for each in (part.overall, *part.profiles)]
+    reasons: dict[str, list[str]] = {}
+    for each in estimates:
+        if each.why_not:
+            reasons.setdefault(each.why_not, []).append(each.label)
+    for reason, names in reasons.items():
+        yield f"No lifetime for {listed(names)}: {reason}. {_remedy(inputs, reason)}"
+
+    direct = [(each, each.direct) for each in estimates if each.direct]
+    doubts = (
+        ([each for each in estimates if each.life and each.renewals < _FEW_RENEWALS],
+         f"With fewer than {_FEW_RENEWALS} renewals, the life is rough for {{}}."),
+        ([each for each, _ in direct if each.counts.sites < _FEW_SITES],
+         f"Fewer than {_FEW_SITES} sites cannot show well how sites differ, so the ranges may be too narrow for {{}}."),
+        ([each for each, fit in direct if np.isnan([*fit.shape_interval, *fit.scale_interval]).any()],
+         f"A range is open at one end for {{}}: a shape beyond {SHAPES[0]:g} to {SHAPES[1]:g} cannot be ruled out."),
+        ([each for each, fit in direct if fit.scatter.site_spread > _WIDE_SPREAD],
+         "Sites differ so much that one life describes them poorly for {}. Group them into usage profiles."),
+    )  # fmt: skip
+    for chosen, words in doubts:
+        if chosen:
+            yield words.format(listed([each.label for each in chosen]))
+    if silent := [site.name for site in sites if not site.usage.renewals and site.expected > _SILENT_SITE]:
+        yield (
+            f"No wear is on record for {listed(silent)}, though much was due. If orders are missing, every life comes "
+            "out too long: add them, or take those sites out of the Sites table."
+        )
+    if inputs["method"] == "plotted":
+        yield "The plotted fit has no ranges, so a quote will take these lives as certain. The direct method has them."
+        if noisy := negative_shares(parts):
+            yield f"Noise makes a share of first failures negative for {listed(noisy)}. Try wider age bands."
+
+
+def _remedy(inputs: Inputs, reason: str) -> str:
+    if reason.startswith("no renewal"):
+        return "Use a longer record, or a life from elsewhere."
+    if inputs["method"] == "plotted":
+        return "Use the direct method, or another width of age band."
+    return "Add sites of other ages, narrow the age bands, or give a Known shape (known_shape) to fit the scale alone."
+
+
+def negative_shares(parts: Sequence[Part]) -> list[str]:
+    """The components whose first-failure distribution dips below zero."""
+    return [part.name for part in parts if np.any(first_failures(part.bands.per_position) < -1e-12)]
+
+
+def conflicts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Iterator[str]:
+    """Where the record contradicts the study's CRT."""
+    found = [
+        (part.name, part.crt) for part in parts if part.crt and part.name in study and study[part.name].contradicted
+    ]
+    for name, crt in found[:_MOST_CONFLICTS]:
+        own = study[name]
+        yield (
+            f"{name}: the record contradicts the study's CRT of {own.months:g} months. With it, visits would catch "
+            f"{own.caught:.0%} of the worn parts, but they caught {crt.caught:.0%}, as with a CRT of "
+            f"{'at least ' * (crt.caught == 1)}{crt.months:.2g} months. A quote "
+            f"{'overstates' if own.caught > crt.caught else 'understates'} what visits prevent: review the CRT."
+        )
+    if rest := [name for name, _ in found[_MOST_CONFLICTS:]]:
+        yield f"The record also contradicts the study's CRT for {listed(rest)}."
+
+
+def assumptions(record: Record, parts: Sequence[Part]) -> Iterator[str]:
+    """What the figures rest on."""
+    inputs = record.inputs
+    yield (
+        f"The work orders are complete from {inputs['window_start']:%Y-%m-%d} to {inputs['window_end']:%Y-%m-%d}. Each "
+        "machine was new on its start date and runs its hours evenly. A worn part is replaced by a new one."
+    )
+    if inputs["method"] == "direct":
+        yield (
+            f"Lives are Weibull, fitted to each site's renewals by age band. Ranges have "
+            f"{percent(inputs['confidence'])} confidence and allow for the differences between sites. They are for "
+            "the typical site, not for any one."
+        )
+    if inputs["known_shape"]:
+        yield f"The shape of {inputs['known_shape']:g} is yours, and is taken as certain. Only the scale is fitted."
+    if inputs["early_age"]:
+        yield (
+            f"Renewals up to a machine age of {inputs['early_age']:,.10g} hours are left out of the fit. "
+            "A quote based on it does not cover failures of running in."
+        )
+    if far := [
+        part.name for part in parts if part.overall.values["mean_life"] > part.overall.counts.end.max(initial=0)
+    ]:
+        yield (
+            f"The mean life is beyond the oldest machine on record for {listed(far)}, so it is extrapolated. "
+            "Renewals within the ages on record are far surer than the mean life."
+        )
+    if any(part.crt for part in parts):
+        yield "An implied CRT supposes a fixed CRT, and visits that find all visible damage and replace nothing else."

@@ -1,0 +1,109 @@
+"""Which order lines are wear: returns are set against what was issued, and rules pick out the crashes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintenance_tool._arrays import Bools, Floats, Ints
+
+RULES = ("reason", "part", "quantity", "unit_price")
+_LOOK_BACK = 50  # open lines among which a return looks for the one that it fits best
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Order lines. Sites, parts, orders and reasons are numbered from 0; a line without an order has -1."""
+
+    day: Ints
+    site: Ints
+    part: Ints
+    order: Ints
+    reason: Ints
+    quantity: Floats
+    unit_price: Floats  # NaN where unknown
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What marks a line as something other than wear (Stein 2009, appendix 5)."""
+
+    crash_reasons: Bools  # for each reason
+    crash_parts: Bools  # for each part: only a crash needs it
+    max_quantity: Floats  # for each part
+    min_unit_price: float
+
+
+def mentions(texts: Sequence[str], words: Sequence[str]) -> Bools:
+    """Whether each text has a word that starts with one of `words`, in any case."""
+    pattern = re.compile(rf"(?<![^\W_])(?:{'|'.join(map(re.escape, words))})", re.IGNORECASE)
+    return np.array([bool(words and pattern.search(text)) for text in texts], dtype=bool)
+
+
+def net_of_returns(lines: Lines, crash: Bools) -> Floats:
+    """Each line's quantity once every return is set against earlier issues of that part to that site.
+
+    A return goes first to its own order. Otherwise it goes to the latest line that is large enough, with a crash
+    returned to a crash. What finds nothing to cancel stays negative.
+    """
+    net = lines.quantity.copy()
+    pair = _combined(lines.site, lines.part)
+    for group, eligible in ((_combined(pair, lines.order + 1), lines.order >= 0), (pair, True)):
+        rows = np.flatnonzero(np.isin(group, group[(net < 0) & eligible]) & (net != 0))
+        rows = rows[np.lexsort((net[rows] < 0, lines.day[rows], group[rows]))]
+        net[rows] = _cancel(group[rows].tolist(), lines.day[rows].tolist(), crash[rows].tolist(), net[rows].tolist())
+    return net
+
+
+def _cancel(group: list[int], day: list[int], crash: list[bool], left: list[float]) -> list[float]:
+    issued: list[int] = []
+    for line in range(len(left)):
+        if line and group[line] != group[line - 1]:
+            issued = []
+        if left[line] > 0:
+            issued.append(line)
+        while left[line] < 0 and issued:
+            owed = -left[line]
+            *_, at = max(
+                (left[each] >= owed, crash[each] and crash[line], day[each], left[each] == owed, at)
+                for at, each in enumerate(issued[-_LOOK_BACK:], max(len(issued) - _LOOK_BACK, 0))
+            )
+            taken = min(owed, left[issued[at]])
+            left[line] += taken
+            left[issued[at]] -= taken
+            if not left[issued[at]]:
+                del issued[at]
+    return left
+
+
+def broken_rule(lines: Lines, net: Floats, rules: Rules) -> Ints:
+    """For each line, the index in RULES of the first rule that drops it; -1 for wear.
+
+    Lines without an order number count as one order when they share a site and a day.
+    """
+    job = _combined(lines.site, np.where(lines.order >= 0, 2 * lines.order, 2 * (lines.day - lines.day.min()) + 1))
+    broken = (
+        rules.crash_reasons[lines.reason],
+        np.isin(job, job[rules.crash_parts[lines.part] & (net > 0)]),
+        net > rules.max_quantity[lines.part],
+        lines.unit_price < rules.min_unit_price,
+    )
+    return np.select(broken, list(range(len(RULES))), -1)
+
+
+def repeats(lines: Lines) -> Bools:
+    """Lines that equal an earlier one in order number, day, site, part and quantity."""
+    same = lines.order + 1
+    for column in (lines.site, lines.part, lines.day, lines.quantity):
+        same = _combined(same, np.unique(column, return_inverse=True)[1])
+    repeated = lines.order >= 0
+    repeated[np.unique(same, return_index=True)[1]] = False
+    return repeated
+
+
+def _combined(one: Ints, other: Ints) -> Ints:
+    """A number from 0 for each distinct pair."""
+    return np.unique(one * (other.max(initial=0) + 1) + other, return_inverse=True)[1]
