@@ -73,9 +73,8 @@ def _map_chart(part: Part) -> Chart:
     found = part.winner_map
     shapes, ratios = np.meshgrid(found.shapes, found.ratios)
     series = [
-        Series(label, ratios[found.winners == at], shapes[found.winners == at], "points")
+        Series(label, np.where(found.winners == at, ratios, np.nan).ravel(), shapes.ravel(), "points")
         for at, label in enumerate(LABELS)
-        if (found.winners == at).any()
     ]
     shape, ratio = part.place_on_map
     series.append(

@@ -123,7 +123,8 @@ class Part:
             return None
         with np.errstate(all="ignore"):
             plausible = plausible_lifetimes(self.life, self.given.doubt, DRAWS, np.random.default_rng(0))
-            return strategies.chances(plausible, self.terms, self.found)
+            shares, regret = strategies.chances(plausible, self.terms, self.found)
+        return (shares, regret) if math.isfinite(regret) else None
 
     @cached_property
     def place_on_map(self) -> tuple[float, float]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from maintenance_tool._analyses.compare.part import DRAWS, Part
 from maintenance_tool._analyses.formats import text
 from maintenance_tool._lifetimes.distributions import Weibull
@@ -11,13 +13,14 @@ from maintenance_tool._models.replacement.strategies import TIE
 
 _DOING = ("running to failure", "replacing by age", "monitoring")
 _SURE = 0.8
+_SHORT_LIFE_HOURS = 100
 
 
 def percent(share: float) -> str:
     """A share with the digits that it needs: 0.26%, 2.2%, 89%; never a false 100%."""
-    if share >= 0.995:
-        return "100%" if share >= 1 else "over 99%"
-    return f"{share:.0%}" if share >= 0.1 else "under 0.001%" if 0 < share < 1e-5 else f"{share * 100:.2g}%"
+    if 0.995 <= share < 1:
+        return f"{min(share, 0.999):.1%}"
+    return np.format_float_positional(share * 100, 2 if share < 1 else 3, fractional=False, trim="-") + "%"
 
 
 def _money(part: Part, amount: float) -> str:
@@ -40,8 +43,8 @@ def notes(part: Part) -> list[str]:
     even, found = part.break_evens, []
     if part.winner == 2:
         found.append(
-            f"Monitoring stays cheapest only while at most {percent(even.missed_warnings)} of warnings are missed, or "
-            f"while its programme costs at most {_money(part, even.monitoring_programme)} a year."
+            f"Monitoring loses if more than {percent(even.missed_warnings)} of warnings are missed, or if its "
+            f"programme costs more than {_money(part, even.monitoring_programme)} a year."
         )
     else:
         ways = (
@@ -75,14 +78,18 @@ def warnings(part: Part) -> list[str]:
             f"Monitoring wins on its best case: it misses no warning{free}. Enter Missed warnings"
             f"{' and the Monitoring programme' if free else ''} before you buy."
         )
-    if part.winner == 1 and part.age < max(part.life.mean_life / 100, part.year / 52):
+    if part.winner == 1 and part.age < max(float(part.life.mean_life) / 100, part.year / 52):
         found.append(
             f"The best age is only {text(part.age * 365 / part.year)} days, or "
             f"{percent(float(part.age / part.life.mean_life))} of the mean life. Check that it can be scheduled, and "
             "that the lifetime holds for parts so young."
         )
+    if part.life.mean_life < min(_SHORT_LIFE_HOURS, part.year / 10):
+        found.append(f"The mean life is only {text(part.life.mean_life)} operating hours. Was it typed in years?")
     if terms.failure_cost < max(terms.planned_cost, terms.intervention_cost):
         found.append("A failure costs less than planned work. Check that its cost includes the part and the downtime.")
+    if part.given.doubt and not part.doubt:
+        found.append("The doubt about this life is too wide to say how firm the answer is. Fit it to more records.")
     if part.doubt and part.doubt[0][part.winner] < _SURE:
         found.append(
             "The fitted life leaves the winner in doubt. Following this advice costs on average "

@@ -59,7 +59,7 @@ def advice(solution: Solution, offer: Offer = _UNPRICED) -> Advice:
         plain, watched = closer
     data = _data(solution, mix, watched or plain)
     return Advice(
-        _sentence(solution, mix, data["saving"]), _table(solution, mix), _assumptions(solution, offer),
+        _sentence(solution, mix, offer, data["saving"]), _table(solution, mix), _assumptions(solution, offer),
         _warnings(solution, mix), data, mix,
     )  # fmt: skip
 
@@ -76,7 +76,7 @@ def _names(solution: Solution, which: Bools | list[bool]) -> str:
     return listed([solution.case.names[row] for row in np.flatnonzero(which)], most=3)
 
 
-def _sentence(solution: Solution, mix: Mix, saving: float) -> str:
+def _sentence(solution: Solution, mix: Mix, offer: Offer, saving: float) -> str:
     wording = ("run {} to failure", "inspect {}", "replace {} by age", "monitor {}")
     groups = Counter(mix.choice.tolist())
     alike = len(groups) == 1 and mix.choice.size > 1
@@ -88,7 +88,10 @@ def _sentence(solution: Solution, mix: Mix, saving: float) -> str:
     worth = np.where(mix.choice == CONDITION, 0.0, np.nan_to_num(mix.monitor_worth))
     if worth.max() * solution.case.timeline.years > _WORTH_A_MENTION * mix.total:
         name = solution.case.names[worth.argmax()]
-        sentence += f" Monitoring {name} would pay if it cost under {currency} {text(worth.max(), 'money')} a year."
+        misses = f"{offer.missed_warnings * 100:g}% of warnings" if offer.missed_warnings else "nothing"
+        sentence += (
+            f" A monitor on {name} that misses {misses} is worth {currency} {text(worth.max(), 'money')} a year."
+        )
     return sentence
 
 

@@ -70,7 +70,9 @@ def best_age(lifetime: Lifetime, planned_cost: ArrayLike, failure_cost: ArrayLik
         found = _first_root(lives, odds, lives.mean_life * planned / failure / 2, 0.0)
     if discount:  # it only ever puts the replacement off
         found = _first_root(lives, odds, found * (1 - 1e-6), discount)
-    at_root = (failure - planned) * lives.hazard(np.where(np.isinf(found), lives.mean_life, found)) - discount * planned
+        at_root = cycle(lives, found, discount).cost_rate(planned, failure)
+    else:
+        at_root = (failure - planned) * lives.hazard(np.where(np.isinf(found), 0.0, found))
     # Where the hazard falls again, as a lognormal one does, the dip in g may stay above running to failure.
     pays = np.isfinite(found) & (at_root <= rate[parts] * (1 + 1e-11))
     parts = parts[pays]

@@ -99,7 +99,7 @@ def by_age(outlook: Outlook, most_visits: int, progress: Progress = no_progress)
     unplanned = outlook.unvisited @ timeline.weights * tariff[FAILED]
     rows = np.flatnonzero((machine.repair_quality == 1) & ~machine.simulated & (tariff[FOUND] < tariff[FAILED]))
     known: dict[tuple[str, float], Schedule | None] = {}
-    for done, row in enumerate(rows, 1):
+    for done, row in enumerate(rows.tolist(), 1):
         progress("Trying replacement ages", done, rows.size)
         life, planned, failed = machine.lives[row], tariff[FOUND, row], tariff[FAILED, row]
         if not isinstance(life, Lifetime) or not wears(life):

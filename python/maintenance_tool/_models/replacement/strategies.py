@@ -122,10 +122,12 @@ def break_evens(lifetime: Lifetime, terms: Terms, found: Comparison) -> BreakEve
 
 
 def chances(plausible: Lifetime, terms: Terms, found: Comparison) -> tuple[Floats, float]:
-    """Over an array of plausible lifetimes: how often each strategy is best, each at its own best age; and what
-    following the advice in `found`, with its age, costs on average per unit of time beyond the best."""
+    """How often each strategy is best over an array of plausible lifetimes, each with its own best age.
+
+    Also what following `found`, with its age, costs on average beyond the best; not finite if some life has no cost.
+    """
     each = compare(plausible, terms)
     by_age = STRATEGIES[found.winner] == "age"
     followed = age_rate(plausible, terms, found.age) if by_age else each.rates[found.winner]
     shares = np.bincount(each.winner, minlength=len(STRATEGIES)) / each.winner.size
-    return shares, max(float(np.mean(followed - each.rates.min(axis=0))), 0.0)
+    return shares, float(np.maximum(followed - each.rates.min(axis=0), 0.0).mean())
