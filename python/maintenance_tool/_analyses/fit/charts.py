@@ -14,6 +14,7 @@ from maintenance_tool._arrays import Floats
 _MOST_SERIES = 8
 _MOST_POINTS = 150
 _CURVE_POINTS = 60
+_NONE_LEFT = 12  # the cumulative hazard at which curves stop
 
 
 def charts(solutions: Sequence[Solution], unit: str) -> list[Chart]:
@@ -30,20 +31,18 @@ def charts(solutions: Sequence[Solution], unit: str) -> list[Chart]:
         paper = _with_band(solutions[0], on_paper=True)
     else:
         shares = [_curve(each, each.group.name, on_paper=False) for each in lines]
-        paper = [
-            series
-            for each in plotted
-            for series in (_curve(each, each.group.name, True), *_points(each, f"{each.group.name}, seen", True))
-        ]
+        paper = [_curve(each, each.group.name, on_paper=True) for each in plotted]
+        paper += [series for each in plotted for series in _points(each, f"{each.group.name}, seen", on_paper=True)]
     rates = []
     for each in lines:
         ages = np.linspace(0, _last_age(each), _CURVE_POINTS + 1)[1:]
+        ages = ages[each.life.cumulative_hazard(ages) < _NONE_LEFT]
         rates.append(Series(each.group.name, 1000 * each.life.hazard(ages), ages))
     return [
         Chart("failed", title("Share failed by each age", lines), "xy", age, "Share failed", shares,
               y_format="percent"),
         Chart("probability", title("Probability plot on Weibull paper", plotted), "xy", age,
-              "Cumulative hazard (0.1 is 10% failed, 1 is 63%)", paper, log_x=True, log_y=True),
+              "Cumulative hazard (1 = 63% failed)", paper, log_x=True, log_y=True),
         Chart("rate", title("Failure rate by age", lines), "xy", age, f"Failures per 1,000 {unit} of use", rates),
     ]  # fmt: skip
 
@@ -63,7 +62,7 @@ def _shares(solution: Solution, on_paper: bool) -> Floats:
     life, last = solution.life, _last_age(solution)
     if on_paper:
         first = solution.data.ages[solution.data.failed].min(initial=last / 2)
-        top = float(np.clip(life.cumulative_hazard(last), 1e-11, 12))
+        top = float(np.clip(life.cumulative_hazard(last), 1e-11, _NONE_LEFT))
         bottom = float(np.clip(0.7 * life.cumulative_hazard(first), max(top * 1e-6, 1e-12), top / 10))
         return -np.expm1(-np.geomspace(bottom, top, _CURVE_POINTS))
     return np.clip(life.cdf(np.linspace(0, last, _CURVE_POINTS + 1)[1:]), 1e-12, 1 - 1e-6)

@@ -14,7 +14,6 @@ from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import parameters, stretched
-from maintenance_tool._lifetimes.doubt import Doubt
 
 _LARGEST_IN_A_CELL = 1e15
 
@@ -146,8 +145,6 @@ def _library_row(solution: Solution, records: Records, hours: float, example: st
     options, data, doubt = solution.options, solution.data, solution.likeliest.doubt()
     if doubt is None:
         return None
-    if options.known_shape:
-        doubt = Doubt(0.0, doubt.first)
     method = "Cautious Weibayes bound" if solution.is_bound else options.method.capitalize()
     origin = "a simulated example" if example and records.source.startswith("The example") else records.source
     source = f"{method}: {sentences.counted(data.failures, 'failure')} and {data.running:,.0f} running in {origin}"

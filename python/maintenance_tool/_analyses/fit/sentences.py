@@ -15,8 +15,8 @@ _POOR_FIT = 0.05
 _WIDE = 2.5  # the ratio of the ends of a range
 _CLEAR_LEAD = 4.0  # in AIC
 _MEANINGS = {
-    "wear-out": "the part wears out: the older it is, the likelier it fails. Inspecting it, or replacing it in time, "
-    "can prevent failures.",
+    "wear-out": "the part wears out, and fails more often as it ages. Inspecting it, or replacing it in time, can "
+    "prevent failures.",
     "early failures": "new parts fail more often than old ones. Replacing by age would add failures: look at the "
     "quality of the parts and how they are fitted.",
     "random": "failures come at random, about as often in old parts as in new. Replacing by age gains little or "
@@ -95,7 +95,7 @@ def meaning(solution: Solution) -> str:
 def meanings(solutions: Sequence[Solution]) -> str:
     """What each pattern among several groups means."""
     found = {pattern(each) for each in solutions}
-    return " ".join(f"{name.capitalize()}: {words}" for name, words in _MEANINGS.items() if name in found)
+    return " ".join(f'"{name.capitalize()}" means that {words}' for name, words in _MEANINGS.items() if name in found)
 
 
 def what_was_read(records: Records, solutions: Sequence[Solution]) -> str:

@@ -30,7 +30,7 @@ _YEARS = {"years": 1.0, "months": 1 / 12, "weeks": 7 / DAYS_A_YEAR, "days": 1 / 
 UNIT_HEADERS = (
     "Operating hours",
     "Running hours",
-    *(form.format(name) for name in _SPELLINGS for form in ("{}", "Age {}")),
+    *(form.format(name) for name in _SPELLINGS for form in ("{}", "Age {}", "Age in {}", "Time {}")),
 )
 
 

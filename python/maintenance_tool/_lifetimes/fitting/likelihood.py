@@ -53,8 +53,8 @@ class Likelihood:
         failed_at = np.append(self._exact, logs(0.5 * (low + high)))
         weights = np.append(self._exact_counts, self._gap_counts)
         self._middle = float(failed_at @ weights / self.failures) if self.failures else 0.0
-        watched = float(counts[(data.ages >= longest * math.exp(self._middle)) | data.failed].sum())
-        self.middle_share = 0.5 * max(self.failures, 1.0) / max(watched, 1.0)
+        watched = counts[(data.ages >= longest * math.exp(self._middle)) | data.failed].sum()
+        self.middle_share: float = 0.5 * self.failures / float(watched) if self.failures else 0.5
 
     def __call__(self, family: Family, shape: float, log_scale: float) -> float:
         """The log-likelihood."""

@@ -41,9 +41,9 @@ def weibull_estimate(data: LifeData) -> tuple[float, float, float]:
         weights = np.concatenate([data.counts, -data.counts[late]])
     start = min(max(-math.log(max(-mean_log, 1e-300)), -1.0), 2.0)
     if weights is None and len(logs) > 4 * _BLOCK:
-        # A sample of the rows gives a start that leaves two or three passes over all of them.
+        # A sample of the rows, with the longest age, gives a start that leaves few passes over all of them.
         stride = len(logs) // _BLOCK
-        start = _solve(logs[::stride].copy(), None, mean_log, start)[0]
+        start = _solve(np.append(logs[::stride], 0.0), None, mean_log, start)[0]
     log_shape, log_total = _solve(logs, weights, mean_log, start)
     if not _LOWEST + 1e-4 < log_shape < _HIGHEST - 1e-4:
         raise no_shape("Weibull", too_regular=log_shape > 0)
