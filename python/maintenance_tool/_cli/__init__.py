@@ -16,6 +16,7 @@ from maintenance_tool._errors import InputError, unexpected
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
     "new": "Write a study filled with the examples: .xlsm with buttons, or plain .xlsx.",
+    "templates": "Copy the quote template and the blank data tables to a folder.",
     "setup": "Connect Excel to this Python.",
     "doctor": "Check each link from Excel to Python.",
 }

@@ -8,7 +8,7 @@ import re
 import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -19,6 +19,7 @@ from maintenance_tool._files.access import open_input
 from maintenance_tool._inputs.raw import BadCell, error_cell
 
 Cells = list[list[Any]]  # a sheet from A1, row by row
+LAST_ROW = 1_048_576
 
 _REFERENCE = re.compile(r"=?(?:'((?:[^']|'')+)'|([^'!]+))!\$?([A-Z]+)\$?(\d+)(?::\$?([A-Z]+)\$?(\d+))?")
 _NOT_STORED = BadCell(
@@ -64,6 +65,15 @@ class Area(NamedTuple):
         """The single cell at this offset from the top left."""
         return Area(self.sheet, self.row + row, self.column + column)
 
+    def sized(self, rows: int, columns: int) -> Area:
+        """An area of this size with the same top left."""
+        return self._replace(rows=rows, columns=columns)
+
+    @property
+    def to_bottom(self) -> Area:
+        """The same columns, down to the last row of the sheet."""
+        return self._replace(rows=LAST_ROW - self.row + 1)
+
 
 class Book(ABC):
     """A workbook to read, saved or open in Excel."""
@@ -72,9 +82,19 @@ class Book(ABC):
         self.source = source
         self._sheets: dict[str, Cells] = {}
 
-    @abstractmethod
     def locate(self, name: str) -> Area | None:
-        """Where a defined name points."""
+        """Where a defined name points; None if the workbook lacks it. An input that was deleted is not a blank."""
+        reference = self._reference(name)
+        area = Area.parse(reference or "")
+        if reference is not None and area is None:
+            raise InputError(
+                f'{self.source or "This workbook"}: the cells named "{name}" have been deleted. Undo that, or carry '
+                'the other inputs into a fresh workbook with "maintenance-tool new NEW --from OLD".'
+            )
+        return area
+
+    @abstractmethod
+    def _reference(self, name: str) -> str | None: ...
 
     @abstractmethod
     def _load(self, sheet: str) -> Cells: ...
@@ -91,6 +111,11 @@ class Book(ABC):
         rows = (row[left:right] for row in self.cells(area.sheet)[area.row - 1 :])
         return [[*row, *[None] * (area.columns - len(row))] for row in rows]
 
+    def block(self, area: Area) -> Cells:
+        """Exactly an area's cells."""
+        rows = self.below(area)[: area.rows]
+        return rows + [[None] * area.columns for _ in range(area.rows - len(rows))]
+
     def at(self, area: Area | None) -> Any:
         """The value in an area's first cell."""
         rows = self.cells(area.sheet)[area.row - 1 : area.row] if area else []
@@ -103,9 +128,9 @@ class SavedBook(Book):
     def __init__(self, path: Path) -> None:
         super().__init__(str(path))
         self.sheet_names: list[str] = []
-        self.names: dict[str, Area | None] = {}
+        self.names: dict[str, str] = {}
 
-    def locate(self, name: str) -> Area | None:
+    def _reference(self, name: str) -> str | None:
         return self.names.get(name.lower())
 
     @contextmanager
@@ -142,7 +167,7 @@ class _ZippedBook(SavedBook):
             self.sheet_names = [name for name, part in self._parts.items() if "chartsheets" not in part]
             for name in index.iterfind(".//{*}definedName"):
                 if "localSheetId" not in name.attrib:  # a copied sheet brings local twins of our names
-                    self.names[name.attrib["name"].lower()] = Area.parse(name.text or "")
+                    self.names[name.attrib["name"].lower()] = name.text or ""
             self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def _load(self, sheet: str) -> Cells:
@@ -216,10 +241,16 @@ class _BinaryBook(SavedBook):
                 raise _protected(path) if "encrypted" in str(error) else error from None
             self.sheet_names = self._book.sheet_names()
             for name in self._book.name_obj_list:
-                if name.scope == -1 and name.result and name.result.kind == xlrd.oREF and name.result.value:
-                    sheet, _, top, bottom, left, right = name.result.value[0].coords
-                    area = Area(self.sheet_names[sheet], top + 1, left + 1, bottom - top, right - left)
-                    self.names[name.name.lower()] = area if sheet >= 0 else None
+                if name.scope == -1:
+                    self.names[name.name.lower()] = self._address(name.result)
+
+    def _address(self, reference: Any) -> str:
+        """xlrd's reading of a name, as a formula would spell it."""
+        with suppress(AttributeError, TypeError, IndexError):
+            sheet, _, top, bottom, left, right = reference.value[0].coords
+            if sheet >= 0:
+                return str(Area(self.sheet_names[sheet], top + 1, left + 1, bottom - top, right - left))
+        return "#REF!"
 
     def _load(self, sheet: str) -> Cells:
         import xlrd

@@ -46,6 +46,11 @@ def clean_text(cell: object) -> str:
     return " ".join(_INVISIBLE.sub(" ", unicodedata.normalize("NFC", text)).split())
 
 
+def is_error_text(cell: object) -> bool:
+    """Whether a cell is the text of an Excel error, such as #REF!."""
+    return isinstance(cell, str) and bool(_ERROR_TEXT.fullmatch(cell.strip()))
+
+
 def quoted(cell: object) -> str:
     """A cell's content for a message."""
     text = clean_text(cell)
@@ -79,7 +84,7 @@ class Column:
     def add(self, cells: Iterable[Any]) -> None:
         """Take the next cells."""
         for cell in cells:
-            if type(cell) is str and cell[:1] == "#" and _ERROR_TEXT.fullmatch(cell.strip()):
+            if type(cell) is str and cell[:1] == "#" and is_error_text(cell):
                 cell = error_cell(cell.strip())
             if type(cell) is BadCell:
                 self._fault(self.size, cell.message)

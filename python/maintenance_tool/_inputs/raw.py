@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from maintenance_tool._errors import Place
 
 Row = Sequence[Any]
+_ERROR_CODES = range(-2146826288, -2146826188)  # Excel's errors 2000 to 2099
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,13 @@ class BadCell:
 def error_cell(code: str) -> BadCell:
     """A cell that shows an Excel error."""
     return BadCell(code, f"the cell shows the Excel error {code}. Mend its formula or type the value.")
+
+
+def from_excel(cell: Any) -> Any:
+    """A cell as xlwings gives it on Windows: currency is Decimal, and a newer error such as #SPILL! is its code."""
+    if type(cell) is int and cell in _ERROR_CODES:
+        return "#SPILL!" if cell == _ERROR_CODES[45] else "#VALUE!"
+    return float(cell) if isinstance(cell, Decimal) else cell
 
 
 def is_blank(cell: object) -> bool:

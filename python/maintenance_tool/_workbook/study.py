@@ -16,6 +16,8 @@ from maintenance_tool._inputs.raw import Grid, RawInputs
 
 FORMAT_VERSION = 1
 VERSION_NAME = "mt_format_version"
+FOLDER, CHOSEN_FILE = "mt.folder", "mt.chosen_file"  # cells in which the VBA leaves these for Python
+SCENARIO_STORE = "mt.scenarios.table"
 
 
 def setting_name(analysis: Analysis, setting: Field) -> str:

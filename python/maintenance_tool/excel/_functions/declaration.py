@@ -16,7 +16,7 @@ from maintenance_tool._inputs.checked import Inputs, check
 from maintenance_tool._inputs.columns import clean_text, column_for
 from maintenance_tool._inputs.fields import Field, key
 from maintenance_tool._inputs.findings import Findings
-from maintenance_tool._inputs.raw import Grid, RawInputs, is_blank
+from maintenance_tool._inputs.raw import Grid, RawInputs, from_excel, is_blank
 
 Cells = list[list[Any]]
 
@@ -47,6 +47,11 @@ class WorksheetFunction:
         return inspect.Signature(
             [inspect.Parameter(each.name, kind, default=empty if each.required else None) for each in self.arguments]
         )
+
+    @property
+    def usage(self) -> str:
+        """The function as its help spells it, with brackets round what may be left out."""
+        return f"{self.name}({', '.join(each.name if each.required else f'[{each.name}]' for each in self.arguments)})"
 
     def __call__(self, *positional: Any, **named: Any) -> Any:
         """A finite number, text, or rows of them. Bad input raises InputError."""
@@ -112,10 +117,10 @@ def as_cells(value: Any) -> Cells:
     elif hasattr(value, "tolist"):
         value = value.tolist()
     if not isinstance(value, list | tuple | range) or not value:
-        return [[None if isinstance(value, list | tuple | range) else value]]
+        return [[None if isinstance(value, list | tuple | range) else from_excel(value)]]
     rows: Any = value if isinstance(value[0], list | tuple) else [value]
     width = max(map(len, rows))
-    return [[*row, *[None] * (width - len(row))] for row in rows]
+    return [[*map(from_excel, row), *[None] * (width - len(row))] for row in rows]
 
 
 def _table_cell(value: Any) -> Any:

@@ -1,0 +1,61 @@
+"""The command `new`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from maintenance_tool._analyses import load_all
+from maintenance_tool._errors import InputError
+from maintenance_tool._files.access import check_output, shipped, write_whole
+from maintenance_tool._files.workbooks import open_book
+from maintenance_tool._workbook.build import study_draft
+from maintenance_tool._workbook.contents import Contents, contents_of, example_contents
+from maintenance_tool._workbook.study import SCENARIO_STORE, is_study
+from maintenance_tool.excel._macro_workbook import WORKBOOK, macro_workbook
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument("file", type=Path, help="the study to write; it must not exist yet")
+    parser.add_argument(
+        "--from", dest="old", type=Path, metavar="OLD", help="carry over every input, library row and scenario"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Write the study."""
+    path: Path = arguments.file
+    with_buttons = path.suffix.lower() == ".xlsm"
+    if not with_buttons and path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path} has the wrong ending. Use .xlsm for a study with buttons, or .xlsx for a plain one.")
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists already, and is never overwritten. Choose another name.")
+    if with_buttons and "=" in path.name:
+        raise InputError(f'{path} has a "=" in its name, which stops the buttons from working. Choose another name.')
+    check_output(path)
+    if with_buttons and not arguments.old:
+        content = shipped(WORKBOOK).read_bytes()
+    else:
+        analyses = load_all()
+        contents = _carried(arguments.old, with_buttons) if arguments.old else example_contents(analyses)
+        content = (
+            macro_workbook(analyses, contents) if with_buttons else study_draft(analyses, contents, False).to_bytes()
+        )
+    write_whole(path, content)
+    print(f"Wrote {path}")
+    return 0
+
+
+def _carried(old: Path, with_buttons: bool) -> Contents:
+    book = open_book(old)
+    if not book or not is_study(book):
+        raise InputError(f"{old} is not a MaintenanceTool study, so there is nothing to carry over. Name a study.")
+    contents = contents_of(book, load_all())
+    if not with_buttons and len(contents.tables.get(SCENARIO_STORE, ())) > 1:
+        raise InputError(f"{old} has scenarios, which a plain study cannot hold. Give a name that ends in .xlsm.")
+    for name in contents.lost:
+        print(f'Warning: the cells named "{name}" were deleted from {old}, so they are now blank.', file=sys.stderr)
+    return contents

@@ -1,0 +1,111 @@
+"""Builds the workbooks that hold inputs: a plain study, a study with buttons, and a library file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from maintenance_tool._analyses.analysis import Analysis, analyse, example_inputs
+from maintenance_tool._analyses.result import Chart
+from maintenance_tool._errors import InputError
+from maintenance_tool._files.workbooks import Area
+from maintenance_tool._workbook import input_sheets, scenarios, sheet_charts, snapshot
+from maintenance_tool._workbook.analysis_sheet import AnalysisSheet
+from maintenance_tool._workbook.answer import show_result
+from maintenance_tool._workbook.banner import NOT_DONE, status_name
+from maintenance_tool._workbook.contents import Contents
+from maintenance_tool._workbook.draft import Draft
+from maintenance_tool._workbook.input_sheets import HIDDEN_SHEET
+from maintenance_tool._workbook.start_sheet import draw_start
+from maintenance_tool._workbook.study import (
+    CHOSEN_FILE,
+    FOLDER,
+    FORMAT_VERSION,
+    SCENARIO_STORE,
+    VERSION_NAME,
+    part_name,
+    read_study,
+)
+
+
+def library_bytes(contents: Contents) -> bytes:
+    """A library file."""
+    draft = Draft("Lifetime library")
+    input_sheets.draw_library(draft, contents, with_buttons=False)
+    _draw_version(draft)
+    return draft.to_bytes()
+
+
+def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: bool) -> Draft:
+    """A study that holds these contents. With buttons, it also shows their results."""
+    draft = Draft("MaintenanceTool", has_library=True)
+    draw_start(draft, analyses, with_buttons)
+    sheets, links = {}, {}
+    for analysis in analyses:
+        sheets[analysis.name] = AnalysisSheet(draft, analysis, contents, with_buttons)
+        links[analysis.name] = _draw_data_sheet(draft, analysis, contents)
+        if analysis.name == "quote":
+            if with_buttons:
+                scenarios.draw_scenarios(draft, analysis, contents.tables.get(SCENARIO_STORE, []))
+            input_sheets.draw_library(draft, contents, with_buttons)
+            sections = input_sheets.draw_rare_settings(draft, analyses, with_buttons)
+    for name, sheet in sheets.items():
+        sheet.draw_links([("More settings", sections[name]), *links[name]])
+    _draw_version(draft)
+    input_sheets.draw_suggestions(draft)
+    for name, value in contents.cells.items():
+        if draft.locate(name):
+            draft.put(name, value)
+    if with_buttons:
+        _draw_answers(draft, analyses, sheets)
+    draft.sheets[analyses[0].sheet].activate()
+    return draft
+
+
+def _draw_data_sheet(draft: Draft, analysis: Analysis, contents: Contents) -> list[tuple[str, Area]]:
+    """The analysis's tables that are not on its own sheet, and a link to them."""
+    specs = [spec for spec in analysis.tables if not spec.shared and spec.name != analysis.main_table]
+    if not specs:
+        return []
+    sheet = "Quote data" if analysis.name == "quote" else f"{analysis.sheet} data"
+    input_sheets.draw_tables(draft, sheet, analysis, specs, contents)
+    return [("; ".join(spec.title for spec in specs), Area(sheet, 1, 1))]
+
+
+def _draw_version(draft: Draft) -> None:
+    draft.sheet(HIDDEN_SHEET)
+    for row, (name, value) in enumerate(((VERSION_NAME, FORMAT_VERSION), (FOLDER, None), (CHOSEN_FILE, None)), 1):
+        draft.cell(Area(HIDDEN_SHEET, row, 1), name)
+        draft.cell(Area(HIDDEN_SHEET, row, 2), value, name=name)
+
+
+def _draw_answers(draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, AnalysisSheet]) -> None:
+    draft.sheet(sheet_charts.SHEET)
+    data, free_column = None, 1
+    for row, analysis in enumerate(analyses, 5):
+        charts: list[tuple[Chart, Area]] = []
+        for chart in analyse(analysis, example_inputs(analysis)).charts:
+            data = sheet_charts.data_area(chart, data)
+            charts.append((chart, data))
+            draft.name(part_name(analysis, f"chart.{len(charts)}"), data)
+        keys = "\n".join(chart.key for chart, _ in charts)
+        draft.cell(Area(HIDDEN_SHEET, row, 2), keys, name=part_name(analysis, "charts"))
+        sheets[analysis.name].draw_answer(charts)
+        free_column = _calculate(draft, analysis, charts, free_column)
+    side = draft.need(part_name(analyses[0], "stale")).cell(1)
+    scenarios.draw_name_cell(draft, side.sized(1, 2), side.cell(0, 2).sized(1, 2), analyses[0].name)
+
+
+def _calculate(draft: Draft, analysis: Analysis, charts: Sequence[tuple[Chart, Area]], free_column: int) -> int:
+    """Show the results of the draft's own inputs, as the Calculate button would."""
+    try:
+        result = analyse(analysis, read_study(draft, analysis))
+    except InputError as error:
+        draft.put(status_name(analysis.name), f"{NOT_DONE}. {error}"[:500])
+        for _, area in charts:
+            sheet_charts.fill_chart(draft, area, None)
+        return snapshot.draw_flag(draft, analysis, free_column, calculated=False)
+    show_result(draft, analysis, result)
+    draft.put(status_name(analysis.name), "Change the shaded cells and press Calculate. If nothing happens, see Start.")
+    free_column = snapshot.draw_flag(draft, analysis, free_column, calculated=True)
+    snapshot.keep(draft, snapshot.take(draft, analysis))
+    return free_column

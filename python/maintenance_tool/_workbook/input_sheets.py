@@ -1,0 +1,95 @@
+"""Lays out the sheets that hold inputs alone: an analysis's further tables, the library and the settings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
+from maintenance_tool._files.workbooks import Area
+from maintenance_tool._inputs.fields import TableSpec
+from maintenance_tool._workbook import buttons, styles
+from maintenance_tool._workbook.banner import draw_banner, draw_buttons
+from maintenance_tool._workbook.contents import FILES, Contents
+from maintenance_tool._workbook.draft import Draft
+from maintenance_tool._workbook.input_cells import column_width, draw_settings, draw_table, ordered, table_fields
+from maintenance_tool._workbook.study import setting_name, table_name
+
+LIBRARY_SHEET, SETTINGS_SHEET, HIDDEN_SHEET = "Library", "Settings", "MaintenanceTool"
+_SIDE_BY_SIDE = "These tables share their rows. To remove an entry, clear its cells: do not delete the whole row."
+_SUGGESTIONS, _SEARCHED_ROWS = 200, 2_000
+_HELP_COLUMNS = 1
+
+
+def draw_tables(
+    draft: Draft, sheet: str, analysis: Analysis | None, specs: Sequence[TableSpec], contents: Contents
+) -> None:
+    """Tables side by side, so that each can grow downwards without limit."""
+    draft.sheet(sheet, styles.TAB_DATA)
+    column = 2
+    for spec in specs:
+        rows = contents.table(analysis, spec)
+        header = draw_table(draft, Area(sheet, 5, column), table_name(analysis, spec), spec, rows)
+        widths = []
+        for at, field in enumerate(table_fields(spec, rows)):
+            widths.append(column_width(field, [row[at] if at < len(row) else None for row in rows]))
+            draft.columns(header.cell(0, at), width=widths[-1])
+        draft.paint(header.cell(-2).sized(1, header.columns), styles.HEADING)
+        draft.write(header.cell(-2), [[spec.title]])
+        draft.cell(header.cell(-1).sized(1, header.columns), spec.help, {**styles.WRAPPED_NOTE, "valign": "top"})
+        draft.taller(header.cell(-1), 13.5 * (1 + int(len(spec.help) / sum(widths))) + 2)
+        column += header.columns + 1
+        draft.columns(Area(sheet, 1, column - 1), width=3)
+    draw_banner(draft, sheet, styles.TAB_DATA, sheet, max(column - 2, 8))
+    if len(specs) > 1:
+        draft.cell(Area(sheet, 2, 2), _SIDE_BY_SIDE, styles.NOTE)
+        draft.rows(Area(sheet, 2, 2), height=24)
+    draft.sheets[sheet].repeat_rows(4)
+    draft.sheets[sheet].freeze_panes(5, 0)
+
+
+def draw_library(draft: Draft, contents: Contents, with_buttons: bool) -> None:
+    """The lifetime library and its age bands."""
+    draw_tables(draft, LIBRARY_SHEET, None, LIFETIME_TABLES, contents)
+    if with_buttons:
+        draw_buttons(draft, buttons.LIBRARY, [Area(LIBRARY_SHEET, 1, 4)], Area(LIBRARY_SHEET, 2, 2, 1, 12))
+        draft.write(Area(LIBRARY_SHEET, 2, 2), [[_SIDE_BY_SIDE]])
+
+
+def draw_suggestions(draft: Draft) -> None:
+    """The library's components and profiles, each once, for the drop-downs on other sheets."""
+    header = draft.need(table_name(None, LIBRARY))
+    rows = draft.below(header)[1:_SEARCHED_ROWS]
+    for column, name in enumerate(("component", "profile"), 4):
+        at = [field.name for field in ordered(LIBRARY)].index(name)
+        whole = header.cell(0, at).to_bottom
+        source = f"INDEX({whole},2):INDEX({whole},{_SEARCHED_ROWS})"
+        known = list({str(row[at]).lower(): row[at] for row in rows if row[at] is not None}.values())
+        cells = Area(HIDDEN_SHEET, 2, column, _SUGGESTIONS)
+        for row in range(_SUGGESTIONS):
+            above = cells.cell(-1).sized(row + 1, 1).address
+            unseen = f'IFERROR(INDEX({source},MATCH(1,ISNA(MATCH({source},{above},0))*({source}<>""),0)),"")'
+            text = f'IF({cells.cell(row - 1).address}="","",{unseen})' if row else unseen
+            draft.formula(cells.cell(row), text, known[row] if row < len(known) else "", is_array=True)
+        draft.name(f"mt.library.{name}", f'OFFSET({cells.cell()},0,0,MAX(SUMPRODUCT(--({cells}<>"")),1),1)')
+
+
+def draw_rare_settings(draft: Draft, analyses: Sequence[Analysis], with_buttons: bool) -> dict[str, Area]:
+    """Every setting that is not on an analysis's own sheet. Returns where each command's section starts."""
+    draw_banner(draft, SETTINGS_SHEET, styles.TAB_DATA, "Settings that are rarely needed", 5 + _HELP_COLUMNS)
+    for column, width in enumerate((36, 12, 12, 14, 115), 2):
+        draft.columns(Area(SETTINGS_SHEET, 1, column), width=width)
+    sections = [
+        (each.name, each.sheet, [(setting_name(each, field), field) for field in each.all_settings if field.advanced])
+        for each in analyses
+    ]
+    if with_buttons:
+        sections.insert(1, ("", "This workbook", [(f"mt.{field.name}", field) for field in FILES]))
+    row, starts = 3, {}
+    for command, title, named in sections:
+        starts[command] = corner = Area(SETTINGS_SHEET, row, 2)
+        draft.paint(corner.sized(1, 4 + _HELP_COLUMNS), {**styles.TITLE, "font_size": 13})
+        draft.write(corner, [[title]])
+        draft.rows(corner, height=22)
+        row += 2 + draw_settings(draft, corner.cell(1), named, _HELP_COLUMNS)
+    return starts

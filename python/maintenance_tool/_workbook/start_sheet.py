@@ -1,0 +1,84 @@
+"""Lays out the Start sheet: three steps to a quote, what to do about blocked macros, and where everything is."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from maintenance_tool._analyses import QUESTIONS
+from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._files.workbooks import Area
+from maintenance_tool._workbook import buttons, styles
+from maintenance_tool._workbook.banner import draw_banner, draw_buttons
+from maintenance_tool._workbook.draft import Draft
+
+SHEET = "Start"
+_ENTER = (
+    "1. Describe the machine",
+    "On the Dashboard, type over the example in the shaded cells: the customer, the costs and the components. "
+    'Replace the example\'s purchase and running costs on the sheet "Quote data".',
+)
+_WITH_BUTTONS = {
+    "Three steps to a first quote": (
+        _ENTER,
+        (
+            "2. Press Calculate",
+            "The best plan appears beside the inputs. A faulty cell turns red, with a note that says why.",
+        ),
+        (
+            "3. Press Create quote",
+            "The quote is written beside this workbook and opened. It needs no macros, so you can email it.",
+        ),
+    ),
+    "If the buttons do nothing": (
+        ("Yellow bar in Excel", "Choose Enable Editing, then Enable Content. On a Mac, choose Enable Macros."),
+        (
+            "Red bar: macros blocked",
+            "Windows blocks macros in files from email or the web. Close the workbook, right-click the file, choose "
+            'Properties and tick Unblock. Or make a fresh one with "maintenance-tool new my.xlsm".',
+        ),
+        (
+            "First use on this computer",
+            'Run "maintenance-tool setup" once in a terminal, and restart Excel. Then press Check set-up. If that '
+            'fails, "maintenance-tool doctor" names the broken link and its remedy.',
+        ),
+        (
+            "Macros are not allowed",
+            'Ask IT for a trusted location. Meanwhile, save the workbook and run "maintenance-tool quote my.xlsm": it '
+            "writes the same quote without macros.",
+        ),
+    ),
+}
+_PLAIN = {
+    "Three steps to a first quote": (
+        _ENTER,
+        ("2. Save this workbook", "You can keep it open."),
+        ("3. Run the command", '"maintenance-tool quote study.xlsx" prints the best plan and writes the quote.'),
+    )
+}
+
+
+def draw_start(draft: Draft, analyses: Sequence[Analysis], with_buttons: bool) -> None:
+    """The first sheet."""
+    draw_banner(draft, SHEET, styles.TAB_HELP, "MaintenanceTool", 4)
+    for column, width in enumerate((30, 85, 20), 2):
+        draft.columns(Area(SHEET, 1, column), width=width)
+    if with_buttons:
+        draw_buttons(draft, buttons.START, [Area(SHEET, 1, 4)], Area(SHEET, 2, 2, 1, 3))
+    index = [(each.sheet, QUESTIONS[each.name]) for each in analyses]
+    index += [("Library", "Lifetimes by component and usage profile, for use in every analysis.")]
+    index += [("Settings", "Discounting, rates and hours, risk, price, and the other settings that are rarely needed.")]
+    if with_buttons:
+        index.insert(1, ("Scenarios", "Saved what-ifs, side by side."))
+        index.append(("Functions", "Formulas for your own sheets, with an example of each."))
+    row = 3
+    for heading, entries in {**(_WITH_BUTTONS if with_buttons else _PLAIN), "Where to find what": index}.items():
+        draft.paint(Area(SHEET, row, 2, 1, 3), styles.HEADING)
+        draft.write(Area(SHEET, row, 2), [[heading]])
+        for row, (label, text) in enumerate(entries, row + 1):  # noqa: B020
+            if entries is index:
+                draft.link(Area(SHEET, row, 2), label, Area(label, 1, 1))
+            else:
+                draft.cell(Area(SHEET, row, 2), label, {**styles.TEXT, "bold": True})
+            draft.cell(Area(SHEET, row, 3, 1, 2), text, {**styles.TEXT, "text_wrap": True})
+            draft.rows(Area(SHEET, row, 2), height=15 * (1 + len(text) // 118) + 5)
+        row += 2

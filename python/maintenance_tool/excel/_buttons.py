@@ -1,0 +1,267 @@
+"""What the buttons do. Users' workbooks call `press`, so its name and arguments stay as they are.
+
+Each action reads and computes before it writes anything, and returns the text for the status cell.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+from maintenance_tool import __version__, _analyses
+from maintenance_tool._analyses.analysis import Analysis, analyse
+from maintenance_tool._analyses.formats import shown
+from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
+from maintenance_tool._analyses.result import Result
+from maintenance_tool._errors import Fault, InputError, faults_of, unexpected
+from maintenance_tool._files.access import unused_path, write_whole
+from maintenance_tool._files.workbooks import Area, Cells
+from maintenance_tool._inputs.checked import check
+from maintenance_tool._inputs.columns import clean_text
+from maintenance_tool._inputs.fields import READING, TableSpec, same_name
+from maintenance_tool._inputs.raw import RawInputs
+from maintenance_tool._workbook import scenarios, snapshot
+from maintenance_tool._workbook.answer import show_result, unfold_used_columns
+from maintenance_tool._workbook.banner import NOT_DONE, status_name
+from maintenance_tool._workbook.sources import table_file
+from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read_study, setting_name, table_name
+from maintenance_tool._workbook.tables import checked_rows, write_table
+from maintenance_tool.excel._open_book import OpenBook
+
+_UNDO = "Before last restore or import"
+_LONGEST_STATUS = 420
+
+
+def press(action: str, place: str) -> None:
+    """Run a button of the workbook that called, and report in its status cell."""
+    import xlwings
+
+    run(OpenBook(xlwings.Book.caller()), action, place)
+
+
+def run(book: OpenBook, action: str, place: str) -> None:
+    """Run a button of this workbook."""
+    faults: tuple[Fault, ...] = ()
+    press = _Press(book, _analyses.load(place if place in _analyses.QUESTIONS else "quote"), place)
+    try:
+        if not is_study(book) or action not in _ACTIONS:
+            raise InputError("This workbook does not belong to this release. Install the latest MaintenanceTool.")
+        status = f"{_ACTIONS[action](press)} ({datetime.now():%H:%M:%S})"
+    except InputError as error:
+        faults = faults_of(error)
+        several = f"{len(faults)} inputs need attention; see the red cells. First: " * (len(faults) > 1)
+        status = f"{NOT_DONE}. {press.done}{several}{faults[0]}"
+    except Exception as error:
+        status = f"{NOT_DONE}. {press.done}{unexpected(error)} If a sheet is protected, unprotect it."
+    if press.checked_inputs:
+        with suppress(Exception):  # the status cell still gives the reason
+            book.mark(press.cells_of(faults))
+    book.put(status_name(place), status[:_LONGEST_STATUS])
+
+
+@dataclass
+class _Press:
+    """One press of a button."""
+
+    book: OpenBook
+    analysis: Analysis
+    place: str
+    done: str = ""  # what has been changed already, should a later step fail
+    checked_inputs: bool = False
+
+    def text(self, name: str) -> str:
+        value = self.book.at(self.book.locate(name))
+        return value.strip() if isinstance(value, str) else clean_text(value)
+
+    def path(self, name: str) -> Path | None:
+        """Explorer's "Copy as path" puts quotes round a path."""
+        text = self.text(name).strip('"')
+        return Path(text).expanduser() if text else None
+
+    def calculate(self) -> Result:
+        """Compute from the cells as they are now, saved or not, and show the result."""
+        book, analysis = self.book, self.analysis
+        self.checked_inputs = True
+        raw, inputs = read_study(book, analysis), snapshot.take(book, analysis)
+        unfold_used_columns(book, analysis)
+        result = analyse(analysis, raw)
+        snapshot.forget(book, analysis)
+        show_result(book, analysis, result)
+        snapshot.keep(book, inputs)
+        return result
+
+    def cells_of(self, faults: tuple[Fault, ...]) -> list[tuple[Area, str]]:
+        """The faults that lie in input cells. A table's header is no input."""
+        owners = [each for each in (self.analysis, self.analysis.borrows) if each]
+        areas = [self.book.locate(table_name(owner, spec)) for owner in owners for spec in owner.tables]
+        headers = {(area.sheet, area.row) for area in areas if area}
+        return [
+            (Area(place.sheet, place.row, place.column), fault.message[:1].upper() + fault.message[1:])
+            for fault in faults
+            if (place := fault.place).sheet
+            and place.column
+            and not place.source
+            and (place.sheet, place.row) not in headers
+        ]
+
+    def new_file(self, title: str) -> Path:
+        """A path that overwrites nothing. On OneDrive the workbook's folder is a web address: Documents stands in."""
+        folder = self.path("mt.output_folder")
+        if folder is None:
+            own, home = self.text(FOLDER), Path.home()
+            local = [Path(own)] if own and "://" not in own else []
+            folder = next(each for each in (*local, home / "Documents", home) if each.is_dir())
+        return unused_path(folder, f"{title} {date.today()}", ".xlsx")
+
+    def chosen_tables(self, *specs: TableSpec) -> dict[str, Cells]:
+        """The checked tables of the file that the user chose."""
+        path = self.path(CHOSEN_FILE)
+        if path is None:
+            raise InputError("No file was chosen. Press the button again.")
+        raw = RawInputs(read_study(self.book, self.analysis).settings)
+        raw.settings = {each.name: raw.settings[each.name] for each in READING if each.name in raw.settings}
+        raw.tables = table_file(path, self.analysis, specs[0], raw)
+        inputs = check((), [spec for spec in specs if spec.name in raw.tables], raw)
+        inputs.stop_if_faulty()
+        self.done = "".join(f"{warning} " for warning in inputs.findings.warnings)
+        return {name: checked_rows(table) for name, table in inputs.tables.items()}
+
+    def keep_for_undo(self) -> None:
+        """A macro empties Excel's own undo list."""
+        saved = scenarios.load(self.book)
+        saved[same_name(_UNDO)] = scenarios.from_sheet(self.book, self.analysis, _UNDO)
+        scenarios.store(self.book, self.analysis, saved)
+
+    def saved_scenario(self) -> scenarios.Scenario:
+        name, saved = self.text(scenarios.name_cell(self.place)), scenarios.load(self.book)
+        if same_name(name) not in saved:
+            cause = f'There is no scenario "{name}"' if name else "No scenario is named"
+            raise InputError(f"{cause}. {'Pick one in the cell Scenario name' if saved else 'Save one first'}.")
+        return saved[same_name(name)]
+
+    def add_to_library(self, tables: dict[str, Cells]) -> str:
+        from maintenance_tool._workbook.library import library_of, merged
+
+        old, replaced = library_of(self.book), {}
+        for spec in (spec for spec in LIFETIME_TABLES if spec.name in tables):
+            name = table_name(None, spec)
+            rows, replaced[spec.name] = merged(spec, old.tables[name], tables[spec.name])
+            write_table(self.book, name, spec, rows)
+        count = len(tables[LIBRARY.name]) - 1
+        put = f"Put {count:,} lifetime{'s' * (count != 1)} in the Library"
+        return (
+            f"{put}, in place of {replaced[LIBRARY.name]:,} with the same name and profile."
+            if replaced[LIBRARY.name]
+            else f"{put}."
+        )
+
+
+def _with_warnings(message: str, result: Result) -> str:
+    count = len(result.warnings)
+    return message + f" Read the {count} warning{'s' * (count > 1)} beside the answer." * bool(count)
+
+
+def _calculate(press: _Press) -> str:
+    return _with_warnings("Calculated.", press.calculate())
+
+
+def _create_report(press: _Press, internal: bool = False) -> str:
+    from maintenance_tool._reports import report_bytes
+
+    analysis, result = press.analysis, press.calculate()
+    title = f"{analysis.sheet} report"
+    if customer := analysis.setting("customer"):
+        title = f"{'INTERNAL report' if internal else 'Quote'} {press.text(setting_name(analysis, customer))[:50]}"
+    path = press.new_file(title)
+    write_whole(path, report_bytes(analysis, result, press.path("mt.template"), internal))
+    press.book.open_file(path)
+    return _with_warnings(f"Wrote {path}", result)
+
+
+def _save_scenario(press: _Press) -> str:
+    saved = scenarios.load(press.book)
+    unused = (name for number in range(1, 99) if same_name(name := f"Scenario {number}") not in saved)
+    name = clean_text(press.text(scenarios.name_cell(press.place))) or next(unused)
+    if len({*saved, same_name(name), same_name(_UNDO)}) > scenarios.MOST:
+        raise InputError(f"A workbook holds {scenarios.MOST - 1} scenarios. Delete one on the Scenarios sheet.")
+    scenario = scenarios.from_sheet(press.book, press.analysis, name)
+    scenario.figures = scenarios.figures_of(press.calculate())
+    scenarios.store(press.book, press.analysis, saved | {same_name(name): scenario})
+    return f'{"Replaced" if same_name(name) in saved else "Saved"} the scenario "{name}". See the Scenarios sheet.'
+
+
+def _restore_scenario(press: _Press) -> str:
+    scenario = press.saved_scenario()
+    press.keep_for_undo()
+    scenarios.to_sheet(press.book, press.analysis, scenario)
+    press.done = f'The scenario "{scenario.name}" was restored, but not calculated. '
+    now = scenarios.figures_of(press.calculate())
+    same = all(str(shown(*then)) == str(shown(*now.get(label, then))) for label, then in scenario.figures.items())
+    changed = " Its figures differ from those saved, because the Library or the release has changed." * (not same)
+    return f'Restored "{scenario.name}".{changed} The earlier inputs are the scenario "{_UNDO}".'
+
+
+def _delete_scenario(press: _Press) -> str:
+    name, saved = press.saved_scenario().name, scenarios.load(press.book)
+    del saved[same_name(name)]
+    scenarios.store(press.book, press.analysis, saved)
+    return f'Deleted the scenario "{name}".'
+
+
+def _import_components(press: _Press) -> str:
+    spec = next(spec for spec in press.analysis.tables if spec.name == press.analysis.main_table)
+    rows = press.chosen_tables(spec)[spec.name]
+    press.keep_for_undo()
+    write_table(press.book, table_name(press.analysis, spec), spec, rows)
+    imported = f"Imported {len(rows) - 1:,} component{'s' * (len(rows) != 2)}. {press.done}"
+    press.done = f"{imported}They were not calculated. "
+    return _with_warnings(f'{imported}The earlier ones are in the scenario "{_UNDO}".', press.calculate())
+
+
+def _save_to_library(press: _Press) -> str:
+    from maintenance_tool._workbook.library import as_rows
+
+    return press.add_to_library({LIBRARY.name: as_rows(press.calculate().library_rows)})
+
+
+def _import_library(press: _Press) -> str:
+    return f"{press.add_to_library(press.chosen_tables(*LIFETIME_TABLES))} {press.done}".strip()
+
+
+def _export_library(press: _Press) -> str:
+    from maintenance_tool._workbook.build import library_bytes
+    from maintenance_tool._workbook.library import library_of
+
+    path = press.new_file("Lifetime library")
+    write_whole(path, library_bytes(library_of(press.book)))
+    return f"Wrote {path}"
+
+
+def _check_setup(press: _Press) -> str:
+    from maintenance_tool.excel._installation import missing_packages
+
+    if missing := missing_packages():
+        raise InputError(
+            f"Excel reaches {sys.executable}, which lacks {', '.join(missing)}. Install MaintenanceTool again."
+        )
+    read_study(press.book, press.analysis)
+    return f"All is well: Excel reaches MaintenanceTool {__version__} in {sys.executable}."
+
+
+_ACTIONS: dict[str, Callable[[_Press], str]] = {
+    "calculate": _calculate,
+    "create_report": _create_report,
+    "create_internal_report": lambda press: _create_report(press, internal=True),
+    "save_scenario": _save_scenario,
+    "restore_scenario": _restore_scenario,
+    "delete_scenario": _delete_scenario,
+    "import_components": _import_components,
+    "save_to_library": _save_to_library,
+    "import_library": _import_library,
+    "export_library": _export_library,
+    "check_setup": _check_setup,
+}
