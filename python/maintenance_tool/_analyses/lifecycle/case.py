@@ -14,7 +14,7 @@ from maintenance_tool._models.life_cycle.accuracy import Trial
 from maintenance_tool._models.life_cycle.break_even import discount_per_use
 from maintenance_tool._models.life_cycle.design import PERFECT, Design, ReadingErrors
 
-_MOST_TYPED_VISITS = 10_000  # in a mean life
+_MOST_TYPED_VISITS = 1_000  # in a mean life
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ _MEASURES = {
     "false_alarm_rate": "False alarms on good units",
     "correct": "All units called right",
 }
+_WINS = {"above": "above this use", "below": "below this use", "always": "at any use", "never": "never"}
 _CASES_ACROSS = 8
 
 
@@ -78,7 +79,7 @@ def _designs(solution: Solution, units: Units) -> Iterator[Table]:
     for each in solution.appraisals:
         if crossover := solution.crossovers.get(each.name):
             uses = (rounded(crossover.use_per_year(rate), 3) for rate in rates)
-            rows.append((each.name, 1 - each.best.rate / solution.base.best.rate, crossover.wins, *uses))
+            rows.append((each.name, 1 - each.best.rate / solution.base.best.rate, _WINS[crossover.wins], *uses))
     columns: Columns = [("Design", "text"), ("Saving now", "percent"), ("It wins", "text")]
     columns += [(f"{units.use[0].upper()}{units.use[1:]} a year at {rate * 100:g}%", "number") for rate in rates]
     note = "The break-even use at each discount rate, with each design under its best plan for that use."
@@ -93,9 +94,10 @@ def _breakdown(solution: Solution, units: Units) -> Table:
         rows.append((label, *costs, sum(costs), outcome.cost_rate))
     columns: Columns = [("Design and policy", "text")]
     columns += [(name.capitalize(), "money") for name in (*COSTS, "total")]
+    caveat = ", so they may rank otherwise than the costs a year" if solution.case.discount else ""
     return Table(
         f"Cost of one unit over its service, {units.currency}", [*columns, (units.per_use, "number")], rows,
-        "Averages, not discounted.", terminal=False,
+        f"Averages, not discounted{caveat}.", terminal=False,
     )  # fmt: skip
 
 

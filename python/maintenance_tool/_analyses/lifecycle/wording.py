@@ -108,6 +108,8 @@ def _typed(case: Case) -> str:
 def _worth_of_inspection(solution: Solution) -> str:
     price, inputs = solution.winner.break_even_price, solution.case.inputs
     inspecting = f"With the {typed} that you entered, inspecting" if (typed := _typed(solution.case)) else "Inspecting"
+    if len(solution.appraisals) > 1:
+        inspecting += f" {solution.winner.name}"
     if price is None:
         return f"{inspecting} would not pay even if it were free."
     most, now = (f"{inputs['currency']} {text(each, 'price')}" for each in (price, inputs["inspection_cost"]))

@@ -16,7 +16,7 @@ from maintenance_tool._models.life_cycle.design import WEAR_DIGITS, Cycle, Desig
 
 _EDGE = 6.0  # one life in a thousand million lies beyond this score, on each side
 _SCORES = np.linspace(-_EDGE, _EDGE, 4801)
-_KNOTS = np.linspace(-_EDGE, _EDGE, 21)
+_KNOTS = np.concatenate([[-_EDGE, -5.2, -4.5, -3.9], np.linspace(-3.3, 3.3, 21), [3.9, 4.5, 5.2, _EDGE]])
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)
 _LAST_CUT = 4.0  # longer lives are too rare for their jumps to matter
 _MOST_CUTS = 2_000  # for each threshold

@@ -26,7 +26,7 @@ class WearPredictor:
 
     def chances(self, measurements: Floats) -> Floats:
         """The chance of each stage (columns) for each row of measurements."""
-        at_most: Floats = special.ndtr(self.thresholds - (measurements @ self.coefficients)[:, None])
+        at_most = special.ndtr(self.thresholds - (measurements @ self.coefficients)[:, None])
         return np.diff(at_most, prepend=0.0, append=1.0, axis=1)
 
     def predict(self, measurements: Floats) -> Floats:
@@ -36,7 +36,8 @@ class WearPredictor:
 
 def in_stages(wear: Floats, stage: float) -> Floats:
     """Wear rounded to the nearest stage; halves go up."""
-    return np.round(np.minimum(np.floor(np.round(wear / stage, WEAR_DIGITS) + 0.5) * stage, 1.0), WEAR_DIGITS)
+    stages: Floats = np.floor((wear / stage).round(WEAR_DIGITS) + 0.5)
+    return np.minimum(stages * stage, 1.0).round(WEAR_DIGITS)
 
 
 def held_out_rows(wear: Floats, share: float, seed: int) -> Bools:

@@ -16,7 +16,7 @@ from maintenance_tool._models.life_cycle.fair import FairModel
 
 LIMITS = np.arange(1, 100) / 100
 MOST_VISITS = 100  # in a mean life
-TIE = 1e-5  # a smaller relative saving is within the error of the integration
+TIE = 2e-5  # a smaller relative saving is within the error of the integration
 _TICK = 0.0005  # intervals lie on a lattice with this step in their logarithm
 _STARTS = 3
 
