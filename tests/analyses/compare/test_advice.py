@@ -26,6 +26,7 @@ def advise(tool):
     def run(table=None, command="compare", **settings):
         if table:
             Path("components.csv").write_text(table)
+        settings.setdefault("runs", 0)
         files = ["--components", "components.csv"] if table else []
         pairs = [f"--set={name}={value}" for name, value in settings.items()]
         found = tool(command, "--example", *files, *pairs, "--json").json
@@ -106,6 +107,15 @@ def test_a_monitor_is_advised_up_to_its_worth(advise):
     cheap, dear = (advise(table, **settings, position_monitoring_cost=f"{worth * f:.6f}") for f in (0.999, 1.001))
     assert strategies(cheap) == ["condition"]
     assert strategies(dear) != ["condition"]
+
+
+def test_monitoring_a_part_that_shows_no_damage_is_questioned(advise):
+    assert any("Fuse, whose CRT is 0" in warning for warning in advise(MIXED, position_monitoring_cost=20)["warnings"])
+
+
+def test_the_quote_includes_the_same_advice(advise):
+    compared, quoted = advise(MIXED), advise(MIXED, "quote", strategy_advice="yes")["strategy_advice"]
+    assert quoted["components"] == compared["components"]
 
 
 def test_the_unit_of_time_changes_no_advice(advise):

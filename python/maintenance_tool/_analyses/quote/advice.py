@@ -65,10 +65,10 @@ def advice(solution: Solution, offer: Offer = _UNPRICED) -> Advice:
 
 
 def _outlook(solution: Solution, machine: Machine) -> Outlook:
-    case, settings = solution.case, solution.case.inputs.settings
+    case, inputs = solution.case, solution.case.inputs
     return outlook(
         machine, case.timeline, len(solution.sweep) - 1, solution.outlook.per_position,
-        runs=settings.get("runs") or RUNS, seed=settings.get("seed") or 0, progress=case.inputs.progress,
+        runs=inputs["runs"] or RUNS, seed=inputs["seed"], progress=inputs.progress,
     )  # fmt: skip
 
 
@@ -85,7 +85,9 @@ def _sentence(solution: Solution, mix: Mix, offer: Offer, saving: float) -> str:
     best, currency = mix.total + saving, solution.case.inputs["currency"]
     gain = f", {saving / best:.1%} less than the quote's best fixed plan" if saving > 5e-4 * best else ""
     sentence = f"With {visits}, {'; '.join(steps)}: {currency} {text(mix.total, 'money')} over the horizon{gain}."
-    worth = np.where(mix.choice == CONDITION, 0.0, np.nan_to_num(mix.monitor_worth))
+    worth = np.where(
+        (mix.choice == CONDITION) | (solution.case.machine.crt_months == 0), 0.0, np.nan_to_num(mix.monitor_worth)
+    )
     if worth.max() * solution.case.timeline.years > _WORTH_A_MENTION * mix.total:
         name = solution.case.names[worth.argmax()]
         misses = f"{offer.missed_warnings * 100:g}% of warnings" if offer.missed_warnings else "nothing"
@@ -164,6 +166,8 @@ def _warnings(solution: Solution, mix: Mix) -> list[str]:
     youngest = MONTHS[0] * solution.case.timeline.hours_per_year / 12
     if names := _names(solution, (mix.choice == AGE) & (mix.age <= youngest)):
         found.append(f"The age for {names} is the shortest that was tried, about a week. A shorter one may be cheaper.")
+    if names := _names(solution, (mix.choice == CONDITION) & (machine.crt_months == 0) & (machine.monitored == 0)):
+        found.append(f"Monitoring is advised for {names}, whose CRT is 0. Check that a sensor gets any warning.")
     if machine.opportunistic_detection or machine.opportunistic_cost:
         found.append(
             "The advice for each component leaves out opportunistic replacement at call-outs, so its costs, and the "
