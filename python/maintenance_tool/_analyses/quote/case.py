@@ -6,19 +6,24 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
 from maintenance_tool import _limits
 from maintenance_tool._analyses.formats import listed, text
 from maintenance_tool._analyses.lifetime_inputs import GivenLife, Lifetimes
+from maintenance_tool._analyses.quote import options
 from maintenance_tool._analyses.quote.inputs import OVERRIDES
 from maintenance_tool._arrays import Ints
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.fields import same_name
 from maintenance_tool._lifetimes.distributions import Lifetime
 from maintenance_tool._lifetimes.rates import RenewalRate
-from maintenance_tool._models.inspection.costs import Machine
+from maintenance_tool._models.inspection.choice import Target
+from maintenance_tool._models.inspection.contract import Contract
+from maintenance_tool._models.inspection.draws import Doubts
+from maintenance_tool._models.inspection.machine import Machine
 from maintenance_tool._models.inspection.ownership import CostLine
 from maintenance_tool._models.inspection.timeline import Timeline
 
@@ -41,6 +46,9 @@ class Case:
     proposed: str | int  # a kind of plan, or visits a year
     date: date
     reference: str
+    doubts: Doubts
+    target: Target | None
+    contract: Contract | None
 
 
 def read_case(inputs: Inputs) -> Case:
@@ -54,6 +62,7 @@ def read_case(inputs: Inputs) -> Case:
     proposed = _proposed(inputs)
     _check_cost_lines(inputs)
     _check_typed_plan(inputs)
+    options.check_options(inputs, found, horizon)
     inputs.stop_if_faulty()
 
     timeline = Timeline(
@@ -64,7 +73,7 @@ def read_case(inputs: Inputs) -> Case:
         **event_costs,
         "downtime_hours": math.nan if inputs["downtime_hours"] is None else inputs["downtime_hours"],
     }
-    own = {name: np.where(np.isnan(table[name]), shared[name], table[name]) for name in OVERRIDES}
+    own: dict[str, Any] = {name: np.where(np.isnan(table[name]), shared[name], table[name]) for name in OVERRIDES}
     if inputs["downtime_cost"] is None:  # built up, so a component's own hours change it too
         own["downtime_cost"] = np.where(
             np.isnan(table["downtime_cost"]), own["downtime_hours"] * inputs["downtime_rate"], table["downtime_cost"]
@@ -75,8 +84,10 @@ def read_case(inputs: Inputs) -> Case:
     )  # fmt: skip
     day = inputs["quote_date"].date() if inputs["quote_date"] else date.today()
     case = Case(
-        inputs, table["component"], lives, machine, timeline, event_costs, build_ups, _cost_lines(inputs, timeline),
-        _typed_plan(inputs, timeline), proposed, day, inputs["reference"] or f"Q-{day:%Y%m%d}",
+        inputs, table["component"], lives, options.with_options(machine, inputs), timeline, event_costs, build_ups,
+        _cost_lines(inputs, timeline), _typed_plan(inputs, timeline), proposed, day,
+        inputs["reference"] or f"Q-{day:%Y%m%d}", options.read_doubts(inputs, lives), options.read_target(inputs),
+        options.read_contract(inputs, timeline),
     )  # fmt: skip
     _warn_of_slips(case, lifetimes.without_hours)
     return case
@@ -170,6 +181,8 @@ def _proposed(inputs: Inputs) -> str | int:
         )
     elif plan == "typed" and not len(inputs.tables["typed_plan"]):
         inputs.fault("proposed_plan", "the Typed plan table is empty. Enter its phases, or propose another plan.")
+    elif plan == "target" and not (inputs.given("target_availability") or inputs.given("target_failures")):
+        inputs.fault("proposed_plan", "there is no target. Enter target_availability or target_failures.")
     return plan
 
 

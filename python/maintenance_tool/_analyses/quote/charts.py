@@ -39,15 +39,18 @@ def breakdown_chart(solution: Solution, terms: Mapping[str, Sequence[Any]]) -> C
 
 def busiest(solution: Solution, most: int) -> Ints:
     """The components with the most renewals, first the most."""
-    return np.argsort(-solution.outlook.renewals.sum(axis=1), kind="stable")[:most]
+    return np.argsort(-solution.renewals, kind="stable")[:most]
 
 
 def renewals_chart(solution: Solution) -> Chart:
     """Renewals per position since the start of the contract."""
     case, chosen = solution.case, busiest(solution, _MOST_LINES)
-    years = np.linspace(0, case.timeline.years, 41)
-    ages = case.timeline.start_age_hours + years * case.timeline.hours_per_year
-    counts = renewal_table([case.machine.lives[at] for at in chosen], ages)
+    if solution.outlook.years_are_apart and (case.machine.repair_quality == 1).all():
+        years = np.linspace(0, case.timeline.years, 41)
+        ages = case.timeline.start_age_hours + years * case.timeline.hours_per_year
+        counts = renewal_table([case.machine.lives[at] for at in chosen], ages)
+    else:
+        years, counts = case.timeline.edges, np.pad(solution.per_position[chosen].cumsum(axis=1), ((0, 0), (1, 0)))
     series = [Series(case.names[at], row - row[0], years) for at, row in zip(chosen, counts, strict=True)]
     some = f": the {len(chosen)} most renewed components" if len(chosen) < len(case.names) else ""
     return Chart("renewals", f"Renewals per position over time{some}", "xy", "Years", "Renewals per position", series)

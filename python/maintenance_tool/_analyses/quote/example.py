@@ -3,6 +3,7 @@
 from maintenance_tool._analyses.analysis import Example
 
 _STEIN = "Stein (2009)"
+_HEADER = ("Component", "Positions", "Unit price", "CRT (months)", "Distribution", "Shape", "Scale")
 _COMPONENTS = (
     ("Divert", 45, 83, 1.5, "Weibull", 2.0, 26_600),
     ("Crossing", 19, 212, 1.0, "Weibull", 2.9, 33_560),
@@ -18,9 +19,9 @@ EXAMPLE_LIBRARY = (
 
 
 def posisorter() -> Example:
-    """The thesis's case, with made-up cost lines to show a total cost of ownership."""
+    """The thesis's case, with made-up cost lines, price settings and lead time."""
     return Example(
-        "Example: the PosiSorter case of Stein (2009), with illustrative cost lines.",
+        "Example: the PosiSorter case of Stein (2009), with illustrative cost lines, fee and lead time.",
         {
             "customer": "Example customer",
             "machine": "PosiSorter parcel sorter",
@@ -33,12 +34,12 @@ def posisorter() -> Example:
             "downtime_cost": 1000,
             "downtime_hours": 2,
             "current_inspections": 4,
+            "supplier_cost_share": 0.75,
+            "margin": 0.15,
+            "lead_time_weeks": 4,
         },
         {
-            "components": (
-                ("Component", "Positions", "Unit price", "CRT (months)", "Distribution", "Shape", "Scale"),
-                *_COMPONENTS,
-            ),
+            "components": (_HEADER, *_COMPONENTS),
             "cost_lines": (
                 ("Cost line", "Amount", "When", "Year"),
                 ("Purchase (illustrative)", 450_000, "once", 0),
@@ -50,4 +51,23 @@ def posisorter() -> Example:
             ),
             "library": EXAMPLE_LIBRARY,
         },
+    )
+
+
+def thesis_test_bed() -> Example:
+    """One component with round figures, whose shape and frequency a two-way table varies."""
+    return Example(
+        "Example: the test bed of Stein (2009), Table 8. The preventive cost is assumed.",
+        {
+            "machine": "Test bed",
+            "hours_per_year": 3750,
+            "horizon_hours": 40_000,
+            "inspection_cost": 500,
+            "preventive_cost": 40,
+            "emergency_cost": 360,
+            "downtime_cost": 500,
+            "what_if_rows": "Shape = 1; 1.5; 2",
+            "what_if_columns": "inspections = 0; 4; 6",
+        },
+        {"components": (_HEADER, ("Part", 50, 200, 2.0, "Weibull", 2.0, 25_000))},
     )

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 from maintenance_tool import _limits
 from maintenance_tool._analyses.lifetime_inputs import COMPONENT, LIFE_COLUMNS, LIFETIME_TABLES, PROFILE
+from maintenance_tool._analyses.quote import option_inputs
 from maintenance_tool._inputs.fields import Field, TableSpec, in_group
 
 _VISITS = _limits.VISITS_PER_YEAR
 _BUILT_UP = " Leave blank to build it up from the rates and hours."
 
 # fmt: off
-SETTINGS = (
+_BASIC = (
     *in_group(
         "Customer and machine",
         Field("customer", "Customer", "text", "The customer's name, as it should stand on the quote."),
@@ -49,8 +50,9 @@ SETTINGS = (
               "The visits a year that the customer has now. Leave blank to compare with run to failure.",
               unit="a year", minimum=0, maximum=_VISITS),
         Field("proposed_plan", "Proposed plan", "text",
-              "The plan that the quote proposes: best, a number of visits a year, flexible (the best plan in phases) "
-              "or typed (your own phases).", default="best", suggestions=("best", "flexible", "typed")),
+              "The plan that the quote proposes: best, a number of visits a year, flexible (the best plan in phases), "
+              "target (the cheapest that meets your target) or typed (your own phases).",
+              default="best", suggestions=("best", "flexible", "target", "typed")),
     ),
     *in_group(
         "Quote",
@@ -91,6 +93,9 @@ SETTINGS = (
         advanced=True,
     ),
 )
+SETTINGS = (*_BASIC, *option_inputs.SETTINGS)
+# The basic settings that a plan's cost depends on.
+COST_SETTINGS = tuple(each for each in _BASIC if each.name not in ("current_inspections", "max_inspections", "phases"))
 
 OVERRIDES = ("preventive_cost", "emergency_cost", "downtime_cost", "downtime_hours")
 _OVERRIDE_COLUMNS = tuple(
@@ -110,6 +115,7 @@ COMPONENTS = TableSpec(
         *LIFE_COLUMNS,
         PROFILE,
         *in_group("", *_OVERRIDE_COLUMNS, advanced=True),
+        *option_inputs.COLUMNS,
     ),
     required=True, label_column="component", max_rows=_limits.COMPONENTS,
 )

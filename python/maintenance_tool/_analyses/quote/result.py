@@ -7,13 +7,24 @@ from typing import Any
 import numpy as np
 
 from maintenance_tool._analyses.quote import charts, sentences
+from maintenance_tool._analyses.quote.assumptions import option_tables
 from maintenance_tool._analyses.quote.case import read_case
+from maintenance_tool._analyses.quote.monitoring import monitoring_section
+from maintenance_tool._analyses.quote.offers import offers_section
+from maintenance_tool._analyses.quote.risk import risk_section, simulate_proposal
+from maintenance_tool._analyses.quote.section import Section
+from maintenance_tool._analyses.quote.sentences import year_labels
 from maintenance_tool._analyses.quote.solution import PLAN_LABELS, Solution, solve
+from maintenance_tool._analyses.quote.spares import spares_section
+from maintenance_tool._analyses.quote.target import target_section
+from maintenance_tool._analyses.quote.tornado import tornado_section
+from maintenance_tool._analyses.quote.what_if import Axis, read_axes, what_if_section
 from maintenance_tool._analyses.result import Figure, Format, Result, Table
 from maintenance_tool._arrays import Floats
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._models.inspection.costs import TERMS, Outcome
 from maintenance_tool._models.inspection.plans import phases_of
+from maintenance_tool._models.inspection.simulation import TooManyEventsError
 
 Columns = tuple[tuple[str, Format], ...]
 TERM_COLUMNS: Columns = tuple((label, "money") for label in charts.TERM_LABELS)
@@ -36,7 +47,49 @@ BESIDE: Columns = (
 
 def run(inputs: Inputs) -> Result:
     """Answer the main question."""
+    axes = read_axes(inputs)
     solution = solve(read_case(inputs))
+    result = _expected(solution)
+    for section in _sections(solution, axes):
+        section.add_to(result)
+    if len(result.notes) > 3:
+        result.notes[1:-1] = [" ".join(result.notes[1:-1])]
+    result.tables += [*_long_tables(solution), *option_tables(solution.case)]
+    return result
+
+
+def _sections(solution: Solution, axes: list[Axis]) -> list[Section]:
+    what_if = what_if_section(solution, axes)  # first, so that a fault in it is not waited for
+    try:
+        simulated = simulate_proposal(solution)
+    except TooManyEventsError as error:
+        simulated = None
+        solution.case.inputs.warn(f"There are no risk figures. {error}")
+    return [
+        offers_section(solution, simulated),
+        target_section(solution, simulated),
+        monitoring_section(solution),
+        _advice_section(solution),
+        risk_section(solution, simulated),
+        tornado_section(solution),
+        what_if,
+        spares_section(solution),
+    ]
+
+
+def _advice_section(solution: Solution) -> Section:
+    if not solution.case.inputs["strategy_advice"]:
+        return Section({"strategy_advice": None})
+    from maintenance_tool._analyses.quote.advice import advice  # it loads a model that most quotes do not need
+
+    found = advice(solution)
+    note = f"Advice by component, which the proposal does not include. {found.sentence}"
+    return Section({"strategy_advice": found.data}, [found.table], [], [note], found.assumptions, found.warnings)
+
+
+def _expected(solution: Solution) -> Result:
+    """The result as far as the expected costs go."""
+    inputs = solution.case.inputs
     case, proposed, baseline = solution.case, solution.proposed, solution.plans[solution.baseline]
     currency = inputs["currency"]
     marks = {"Cheapest": solution.plans["best"], "Today": solution.plans.get("current")}
@@ -80,8 +133,9 @@ def saving_label(solution: Solution) -> str:
 def component_totals(solution: Solution) -> Floats:
     """Under the proposal, a row for each component: renewals, preventive fraction, failures and present cost."""
     caught, failures, costs = solution.outlook.by_component(solution.proposed.visits)
-    renewals, failed = solution.outlook.renewals.sum(axis=1), failures.sum(axis=1)
-    fraction = np.where(renewals > 0, 1 - failed / np.where(renewals > 0, renewals, 1), caught.mean(axis=1))
+    renewals, failed = solution.renewals, failures.sum(axis=1)
+    planned = (caught * solution.per_position).sum(axis=1) * solution.case.machine.positions
+    fraction = np.divide(planned, renewals, out=caught.mean(axis=1), where=renewals > 0)
     return np.column_stack([renewals, fraction, failed, costs @ solution.case.timeline.weights])
 
 
@@ -91,16 +145,11 @@ def component_failures(solution: Solution) -> dict[str, list[float]]:
     return {name: by_component(plan.visits)[1].sum(axis=1).tolist() for name, plan in solution.strategies.items()}
 
 
-def year_labels(solution: Solution) -> list[str]:
-    """The start, and each year."""
-    spans = solution.case.timeline.spans
-    return ["Start", *(f"{year}" + (f" ({span:.0%})" if span < 1 - 1e-9 else "") for year, span in enumerate(spans, 1))]
-
-
 def cash_flow(solution: Solution) -> Floats:
     """The proposal's payments at the start and by year: the four terms, other costs, their total, its present value."""
     timeline = solution.case.timeline
     terms = np.pad(solution.proposed.costs * timeline.price_level, ((0, 0), (1, 0)))
+    terms[0, 0] = solution.proposed.upfront
     total = terms.sum(axis=0) + solution.other_payments
     return np.column_stack([*terms, solution.other_payments, total, total * np.append(1.0, timeline.discount)])
 
@@ -117,6 +166,32 @@ def phase_table(name: str, plan: Outcome) -> Table:
     return Table(f"{PLAN_LABELS[name]} plan", PHASE_COLUMNS, rows, terminal=False)
 
 
+def phased_plans(solution: Solution) -> list[str]:
+    """The plans whose phases are listed."""
+    target = solution.plans.get("target")
+    names = ("flexible", *["target"] * bool(target and target.visits.min() != target.visits.max()), "typed")
+    return [name for name in names if name in solution.plans]
+
+
+def plans_note(solution: Solution) -> str:
+    """What a reader of the plans' costs must know about the options."""
+    machine = solution.case.machine
+    standing = [name for name, on in (("monitors", machine.monitored.any()), ("training", machine.training_cost)) if on]
+    note = [f"Every plan includes the {' and '.join(standing)}, with their cost under Inspections."] * bool(standing)
+    return " ".join(note + ["The figures are simulated."] * bool(solution.outlook.simulator))
+
+
+def sweep_note(solution: Solution) -> str:
+    """How close the simulated cost of each frequency is."""
+    if not solution.outlook.simulator:
+        return ""
+    worst = max(plan.standard_error or 0 for plan in solution.sweep)
+    return (
+        f"Simulated, each to within about {sentences.money(solution, float(f'{2 * worst:.1g}'))}. The likely best "
+        "frequencies and the plans compared are simulated more closely."
+    )
+
+
 def _outcome_row(label: str, plan: Outcome) -> list[Any]:
     return [label, *plan.terms, plan.trmc, plan.failures, plan.availability]
 
@@ -126,26 +201,33 @@ def _tables(solution: Solution) -> list[Table]:
     ownership = [(line.name, line.present_value(case.timeline)) for line in case.cost_lines]
     ownership.append(("Maintenance (TRMC)", solution.proposed.trmc))
     ownership.append(("Total cost of ownership", solution.proposed.trmc + solution.other_costs))
-    years = zip(year_labels(solution), [None, *solution.proposed.visits], cash_flow(solution), strict=True)
     return [
         Table(
             "Plans compared",
             (("Plan", "text"), *OUTCOME_COLUMNS),
             [_outcome_row(plan_label(name, plan), plan) for name, plan in plans.items()],
+            note=plans_note(solution),
             highlight=[list(plans).index("proposed")],
         ),
-        *(phase_table(name, plans[name]) for name in ("flexible", "typed") if name in plans),
+        *(phase_table(name, plans[name]) for name in phased_plans(solution)),
         Table(
             "Cost of ownership",
             (("Cost", "text"), ("Present value", "money"), ("A year", "money")),
             [(name, value, value / case.timeline.annuity) for name, value in ownership],
             highlight=[len(ownership) - 1],
         ),
+    ]
+
+
+def _long_tables(solution: Solution) -> list[Table]:
+    years = zip(year_labels(solution), [None, *solution.proposed.visits], cash_flow(solution), strict=True)
+    return [
         Table("Year by year", CASH_COLUMNS, [(year, visits, *paid) for year, visits, paid in years], terminal=False),
         Table(
             "Every frequency",
             (("Inspections a year", "text"), *OUTCOME_COLUMNS),
             [_outcome_row(str(visits), outcome) for visits, outcome in enumerate(solution.sweep)],
+            note=sweep_note(solution),
             highlight=[solution.best_visits],
             terminal=False,
         ),
@@ -174,6 +256,7 @@ def _outcome_data(solution: Solution, plan: Outcome) -> dict[str, Any]:
         "costs": dict(zip(TERMS, plan.terms, strict=True)),
         "failures": plan.failures,
         "availability": plan.availability,
+        "standard_error": plan.standard_error,
     }
 
 
@@ -189,7 +272,7 @@ def _data(solution: Solution, per_component: Floats) -> dict[str, Any]:
     def saving(name: str) -> float | None:
         return solution.plans[name].trmc - proposed.trmc if name in solution.plans else None
 
-    per_position = solution.outlook.per_position.sum(axis=1).tolist()
+    per_position = solution.per_position.sum(axis=1).tolist()
     total, paid = proposed.trmc + solution.other_costs, cash_flow(solution)
     return {
         "customer": case.inputs["customer"],
@@ -199,6 +282,8 @@ def _data(solution: Solution, per_component: Floats) -> dict[str, Any]:
         **{name: plan(name) for name in ("best", "proposed", "current", "run_to_failure")},
         "flexible_plan": plan("flexible"),
         "typed_plan": plan("typed"),
+        "target_plan": plan("target"),
+        "simulated": solution.outlook.simulator is not None,
         "within_one_percent": solution.near_best,
         "saving": {"against_current": saving("current"), "against_run_to_failure": saving("run_to_failure")},
         "cost_beyond_best": proposed.trmc - solution.plans["best"].trmc,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from maintenance_tool._analyses.formats import listed, text
+from maintenance_tool._analyses.quote.assumptions import model_assumptions
 from maintenance_tool._analyses.quote.solution import Solution
 from maintenance_tool._arrays import Ints
 from maintenance_tool._models.inspection.plans import phases_of
@@ -15,6 +16,12 @@ SAME = 1e-9  # relative differences below this are none
 def money(solution: Solution, amount: float) -> str:
     """An amount with the customer's currency."""
     return f"{solution.case.inputs['currency']} {text(amount, 'money')}"
+
+
+def year_labels(solution: Solution) -> list[str]:
+    """The start, and each year."""
+    spans = solution.case.timeline.spans
+    return ["Start", *(f"{year}" + (f" ({span:.0%})" if span < 1 - 1e-9 else "") for year, span in enumerate(spans, 1))]
 
 
 def plan_words(visits: Ints) -> str:
@@ -29,18 +36,24 @@ def plan_words(visits: Ints) -> str:
     return listed(words)
 
 
-def action(visits: Ints) -> str:
+def no_visits(solution: Solution) -> str:
+    """What to do when there are no inspections."""
+    return "Rely on the monitors" if solution.case.machine.monitored.any() else "Run to failure"
+
+
+def action(solution: Solution) -> str:
     """What to do, as the start of the headline."""
+    visits = solution.proposed.visits
     if visits.min() != visits.max():
         return f"Inspect in phases ({plan_words(visits)})"
     count = int(visits[0])
-    return {0: "Run to failure", 1: "Inspect once a year"}.get(count, f"Inspect {count} times a year")
+    return {0: no_visits(solution), 1: "Inspect once a year"}.get(count, f"Inspect {count} times a year")
 
 
 def baseline_words(solution: Solution) -> str:
     """What the proposal is compared with."""
-    current = solution.case.inputs["current_inspections"]
-    return f"today's {current}" if current else "running to failure"
+    current, monitored = solution.case.inputs["current_inspections"], solution.case.machine.monitored.any()
+    return f"today's {current}" if current else "monitors alone" if monitored else "running to failure"
 
 
 def _percent(new: float, old: float) -> str:
@@ -65,8 +78,8 @@ def headline(solution: Solution) -> str:
         change = "fewer" if new.failures < old.failures else "more"
         failures = f", with {_percent(new.failures, old.failures)} {change} failures"
     if (new.visits == old.visits).all():
-        return f"{action(new.visits)}: {'no change from today' if 'current' in solution.plans else 'no inspections'}."
-    return f"{action(new.visits)}: {cost}{failures}."
+        return f"{action(solution)}: {'no change from today' if 'current' in solution.plans else 'no inspections'}."
+    return f"{action(solution)}: {cost}{failures}."
 
 
 def notes(solution: Solution) -> list[str]:
@@ -78,6 +91,11 @@ def notes(solution: Solution) -> list[str]:
     first += f"; {close} are within 1% of its cost." if len(near) > 1 else "; no other is within 1% of its cost."
     if abs(extra := solution.proposed.trmc - best.trmc) > SAME * best.trmc:
         first += f" The proposal costs {money(solution, abs(extra))} {'more' if extra > 0 else 'less'}."
+    if (error := solution.proposed.standard_error) is not None:
+        first += f" The costs are simulated, to within about {money(solution, float(f'{2 * error:.1g}'))}."
+    case = solution.case
+    if case.target or case.machine.monitored.any() or case.inputs["strategy_advice"]:  # their notes matter more
+        return [first]
     if len(phases_of(flexible.visits)) == 1:
         return [first, "A flexible plan saves nothing more."]
     saving = money(solution, best.trmc - flexible.trmc)
@@ -94,9 +112,7 @@ def assumptions(solution: Solution) -> list[str]:
         + (" The last year counts pro rata." if timeline.spans[-1] < 1 - 1e-9 else ""),
         "Maintenance cost is the total relevant maintenance cost (TRMC): inspections, planned replacements, call-outs, "
         "parts and downtime. The figures are expected values; any one year will differ by chance.",
-        "Any one failure stops the machine, and a replaced part is as good as new.",
-        "A worn part shows damage for its conditional residual time (CRT) before it fails. An inspection in that time "
-        "always finds it. The life lost by replacing it a little early is not counted.",
+        *model_assumptions(solution),
         f"Prices grow by {timeline.inflation_rate:.2%} a year and are discounted at {timeline.discount_rate:.2%} a "
         "year, from the middle of each year to the start. Totals are present values."
         if timeline.discount_rate or timeline.inflation_rate

@@ -8,6 +8,7 @@ import numpy as np
 
 from maintenance_tool._analyses.quote.solution import Solution
 from maintenance_tool._analyses.result import Figure, Result, Table
+from maintenance_tool._arrays import Floats
 from maintenance_tool._models.inspection.ownership import CostLine
 from maintenance_tool._reports.cells import Editable, Formula
 from maintenance_tool._reports.document import Document
@@ -17,6 +18,7 @@ from maintenance_tool._reports.tables import Placed
 
 _RATES = ("discount_rate", "inflation_rate")
 _PER_COMPONENT = ("preventive_cost", "emergency_cost", "downtime_cost")
+_NOT_RECOMPUTED = "are not recomputed here, because the quote has simulated parts or counts life gained by cleaning."
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class EditableCells:
     unit_prices: list[str]  # a reference for each component
     event_costs: dict[str, list[str]]  # by cost, a reference or name for each component
     amounts: list[str]  # a reference for each cost line
+    option_costs: list[str]  # the named cells of the options that are on
+    follows: dict[str, Floats]  # by cost, each component's as a multiple of the machine's; 0 where it has its own
 
 
 def draw_assumptions(document: Document, result: Result) -> tuple[Page, EditableCells]:
@@ -35,7 +39,7 @@ def draw_assumptions(document: Document, result: Result) -> tuple[Page, Editable
     page = Page.titled(document, "Assumptions", "Assumptions")
     page.text("Try your own figures in the shaded cells. The totals, charts and cheapest frequency follow.", "Note")
     page.paragraphs("Warnings", result.warnings, "Warning")
-    _costs_and_rates(page, solution)
+    option_costs = _costs_and_rates(page, solution)
     amounts = []
     if case.cost_lines:
         rows = [(line.name, _when(line), Editable(line.amount, -1e15)) for line in case.cost_lines]
@@ -43,33 +47,52 @@ def draw_assumptions(document: Document, result: Result) -> tuple[Page, Editable
         lines = page.table(Table("Other costs of ownership", columns, rows))  # type: ignore[arg-type]
         amounts = [str(lines.cell(row, 2)) for row in range(len(rows))]
     parts = _components(page, solution)
-    event_costs = _own_costs(page, solution)
+    follows = _follows(solution)
+    event_costs = _own_costs(page, solution, follows)
     page.paragraphs("How the quote as issued is computed", result.assumptions)
-    editable = {case.inputs.fields[name].heading for name in (*case.event_costs, *_RATES)}
+    editable = {case.inputs.fields[name].heading for name in (*case.event_costs, *option_costs, *_RATES)}
     settings_table(page, [setting for setting in result.settings if setting.label not in editable])
     page.paragraphs("Terms", document.template.terms)
     page.signatures(document.template.signatures)
     prices = [str(parts.cell(row, 3)) for row in range(len(case.names))]
-    return page, EditableCells(prices, event_costs, amounts)
+    return page, EditableCells(prices, event_costs, amounts, option_costs, follows)
 
 
-def _costs_and_rates(page: Page, solution: Solution) -> None:
-    inputs = solution.case.inputs
+def _option_costs(solution: Solution) -> dict[str, Editable | Formula]:
+    """The costs of the options that are on. An hourly rate that was worked out from the downtime cost follows it."""
+    machine, inputs = solution.case.machine, solution.case.inputs
+    in_use = {
+        **dict.fromkeys(("monitor_trip_cost", "monitor_investment", "monitor_yearly_cost"), machine.monitored.any()),
+        "training_cost": machine.own_staff.any(),
+        "opportunistic_cost": machine.opportunistic_detection,
+        "downtime_rate": machine.inspection_stop_hours or machine.preventive_stop_hours,
+    }
+    cells: dict[str, Editable | Formula] = {name: Editable(getattr(machine, name)) for name in in_use if in_use[name]}
+    if "downtime_rate" in cells and inputs["downtime_rate"] is None:
+        cells["downtime_rate"] = Formula(f"downtime_cost/{inputs['downtime_hours']!r}", machine.downtime_rate)
+    return cells
+
+
+def _costs_and_rates(page: Page, solution: Solution) -> list[str]:
+    """Draw and name the cells, and return the names of the options' costs."""
+    inputs, options = solution.case.inputs, _option_costs(solution)
+    costs = {**{name: Editable(cost) for name, cost in solution.case.event_costs.items()}, **options}
     rows = [
         (
-            inputs.fields[name].label,
-            Figure("", Editable(cost), "price"),
+            inputs.fields[name].label + " of planned stops" * (name == "downtime_rate"),
+            Figure("", cost, "price"),
             f"{inputs['currency']} {inputs.fields[name].unit}",
         )
-        for name, cost in solution.case.event_costs.items()
+        for name, cost in costs.items()
     ]
     for name in _RATES:
         rate = inputs.fields[name]
         cell = Editable(inputs[name], rate.lowest or 0, rate.highest or 1)
         rows.append((rate.label, Figure("", cell, "percent"), "a year"))
     placed = page.table(Table("Costs and rates", (("Figure", "text"), ("Value", "price"), ("Unit", "text")), rows))
-    for row, name in enumerate((*solution.case.event_costs, *_RATES)):
+    for row, name in enumerate((*costs, *_RATES)):
         page.document.name(name, placed.cell(row, 1))
+    return list(options)
 
 
 def _when(line: CostLine) -> str:
@@ -79,7 +102,8 @@ def _when(line: CostLine) -> str:
 def _components(page: Page, solution: Solution) -> Placed:
     case, machine = solution.case, solution.case.machine
     lives = [f"{life} ({life.source})" if life.source else str(life) for life in case.lives]
-    prices = map(Editable, machine.unit_price.tolist())
+    live = solution.outlook.years_are_apart
+    prices = map(Editable if live else float, machine.unit_price.tolist())
     return page.table(
         Table(
             "Component data",
@@ -88,26 +112,40 @@ def _components(page: Page, solution: Solution) -> Placed:
                 ("Unit price", "price"), ("CRT (months)", "number"),
             ),
             list(zip(case.names, lives, machine.positions, prices, machine.crt_months, strict=True)),
+            "" if live else f"Changes to unit prices {_NOT_RECOMPUTED}",
         )
     )  # fmt: skip
 
 
-def _own_costs(page: Page, solution: Solution) -> dict[str, list[str]]:
+def _follows(solution: Solution) -> dict[str, Floats]:
+    """A downtime cost that is built up from a component's own hours keeps in step with the machine's."""
+    case, table = solution.case, solution.case.inputs.tables["components"]
+    follows = {}
+    for name in _PER_COMPONENT:
+        values, shared = getattr(case.machine, name), case.event_costs[name]
+        own = ~np.isnan(table[name]) | (case.machine.own_staff & (name != "downtime_cost"))
+        follows[name] = np.where(own, 0.0, values / shared if shared else values == 0)
+    return follows
+
+
+def _own_costs(page: Page, solution: Solution, follows: dict[str, Floats]) -> dict[str, list[str]]:
     """A component whose cost differs from the machine's gets a cell of its own."""
     case, table = solution.case, solution.case.inputs.tables["components"]
     values = {name: getattr(case.machine, name) for name in _PER_COMPONENT}
-    differs = {name: ~np.isnan(table[name]) | (values[name] != case.event_costs[name]) for name in _PER_COMPONENT}
-    chosen = np.flatnonzero(np.any(list(differs.values()), axis=0) | ~np.isnan(table["downtime_hours"])).tolist()
+    differs = np.any([each != 1 for each in follows.values()], axis=0)
+    chosen, live = (
+        np.flatnonzero(differs | ~np.isnan(table["downtime_hours"])).tolist(),
+        solution.outlook.years_are_apart,
+    )
     references = {name: [name] * len(case.names) for name in _PER_COMPONENT}
     if not chosen:
         return references
 
-    def cost(name: str, at: int) -> Editable | Formula:
-        own, shared = float(values[name][at]), case.event_costs[name]
-        if not differs[name][at]:
-            return Formula(name, own)
-        in_step = name == "downtime_cost" and np.isnan(table[name][at]) and shared > 0  # built up from its own hours
-        return Formula(f"{name}*{own / shared!r}", own) if in_step else Editable(own)
+    def cost(name: str, at: int) -> Editable | Formula | float:
+        own, times = float(values[name][at]), float(follows[name][at])
+        if times:
+            return Formula(name if times == 1 else f"{name}*{times!r}", own)
+        return Editable(own) if live else own
 
     placed = page.table(
         Table(
@@ -121,7 +159,9 @@ def _own_costs(page: Page, solution: Solution) -> dict[str, list[str]]:
                 (case.names[at], *(cost(name, at) for name in _PER_COMPONENT), case.machine.downtime_hours[at])
                 for at in chosen
             ],
-            note="The shaded costs here do not follow those of the whole machine.",
+            note="The shaded costs here do not follow those of the whole machine."
+            if live
+            else f"A component's own costs do not follow those of the whole machine. Changes to them {_NOT_RECOMPUTED}",
         )
     )
     for row, at in enumerate(chosen):

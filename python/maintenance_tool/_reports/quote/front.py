@@ -6,19 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from maintenance_tool._analyses.quote import charts
+from maintenance_tool._analyses.quote.offers import OFFERS_TITLE
 from maintenance_tool._analyses.result import Figure, Format, Result, Table
 from maintenance_tool._reports.cells import Formula
 from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.general import point_to_warnings
 from maintenance_tool._reports.page import Page
 from maintenance_tool._reports.quote import wording
+from maintenance_tool._reports.quote.offers import live_offers
 from maintenance_tool._reports.quote.workings import Workings
 
 _CHANGED = "What-if: figures on the Assumptions sheet have been changed, so this is no longer the quote as issued."
 
 
 def draw_front(document: Document, result: Result, workings: Workings) -> Page:
-    """The recommendation, the key figures, today against proposed, and cost against frequency."""
+    """The recommendation, the key figures, today against proposed, the offers, and cost against frequency."""
     case = workings.solution.case
     facts = {"customer": case.inputs["customer"] or "", "date": case.date.isoformat(), "reference": case.reference}
     subtitle = case.inputs["machine"] or result.title
@@ -39,6 +41,9 @@ def draw_front(document: Document, result: Result, workings: Workings) -> Page:
         [row[-1] for row in workings.sweep],
         {label: (plan.visits[0], plan.trmc) for label, plan in marks.items() if plan},
     )
+    for table in result.tables:
+        if table.title == OFFERS_TITLE:
+            page.table(live_offers(workings, table))
     page.chart(chart, min(max(page.room - 35, 200), 320))
     page.text("To try your own downtime cost or prices, change them on the Assumptions sheet.", "Note")
     return page

@@ -14,6 +14,8 @@ from maintenance_tool._reports.page import Page
 from maintenance_tool._reports.quote import wording
 from maintenance_tool._reports.quote.workings import Workings
 
+AS_ISSUED = "These figures are for the quote as issued. They do not follow changes on the Assumptions sheet."
+
 
 def draw_costs(document: Document, workings: Workings) -> Page:
     """The cost breakdown, the cost of ownership and the cash flow."""
@@ -47,6 +49,8 @@ def _cash_flow(workings: Workings) -> Table:
         terms = [
             f"{row[year - 1].text}*{workings.price_level[year - 1].text}" if year else "0" for row in proposed.yearly
         ]
+        if not year:
+            terms[0] = workings.upfront or "0"
         paid = "+".join([*terms, workings.other_payments[year].text])
         texts = [
             *terms,
@@ -62,8 +66,11 @@ def draw_components(document: Document, result: Result, workings: Workings) -> P
     """Renewals over time, and each component's failures under each strategy."""
     solution = workings.solution
     page = Page.titled(document, "Components", "Components")
+    if not solution.outlook.years_are_apart:
+        page.text(AS_ISSUED, "Note")
     totals = parts.component_totals(solution)
-    live = [workings.component(at, row) for at, row in enumerate(totals.tolist())]
+    visits = workings.plans["proposed"].fixed_visits
+    live = [workings.events.component(at, row, visits) for at, row in enumerate(totals.tolist())]
     failures: dict[str, Any] = {**parts.component_failures(solution), "proposed": [row[1] for row in live]}
     page.chart(next(chart for chart in result.charts if chart.key == "renewals"))
     page.chart(charts.failures_chart(solution, failures))
@@ -81,10 +88,10 @@ def draw_components(document: Document, result: Result, workings: Workings) -> P
             [
                 (name, each, totals[at, 0], *(counts[at] for counts in failures.values()), live[at][0], live[at][2])
                 for at, (name, each) in enumerate(
-                    zip(solution.case.names, solution.outlook.per_position.sum(axis=1), strict=True)
+                    zip(solution.case.names, solution.per_position.sum(axis=1), strict=True)
                 )
             ],
-            note="The preventive fraction is the share of renewals that a visit catches under the proposal. The cost "
+            note="The preventive fraction is the share of renewals that is planned work under the proposal. The cost "
             "is the proposal's, without the visits, which all components share.",
         ),
         preview=True,
@@ -96,6 +103,7 @@ def draw_plans(document: Document, result: Result, workings: Workings) -> Page:
     """Every plan side by side, the phases, and the cost of each frequency."""
     solution = workings.solution
     page = Page.titled(document, "Plans", f"Plans, in {solution.case.inputs['currency']}")
+    kept = "flexible and target plans" if "target" in solution.plans else "flexible plan"
     page.table(
         Table(
             "Plans compared",
@@ -104,13 +112,13 @@ def draw_plans(document: Document, result: Result, workings: Workings) -> Page:
                 (wording.plan_label(workings, name), *plan.terms, plan.trmc, plan.failures, plan.availability)
                 for name, plan in workings.plans.items()
             ],
-            note="The flexible plan's cost follows your figures, but its phases stay as issued.",
+            note=f"The cost of every plan follows your figures, but the visits of the {kept} stay as issued. "
+            + parts.plans_note(solution),
             highlight=[list(workings.plans).index("proposed")],
         )
     )
-    for name in ("flexible", "typed"):
-        if name in solution.plans:
-            page.table(parts.phase_table(name, solution.plans[name]))
+    for name in parts.phased_plans(solution):
+        page.table(parts.phase_table(name, solution.plans[name]))
     rows = []
     for visits, (costs, near, outcome) in enumerate(
         zip(workings.sweep, workings.near_best, solution.sweep, strict=True)
@@ -121,5 +129,5 @@ def draw_plans(document: Document, result: Result, workings: Workings) -> Page:
         )
         rows.append((visits, *costs, outcome.failures, outcome.availability, mark))
     columns = [("Inspections a year", "integer"), *parts.OUTCOME_COLUMNS, ("", "text")]
-    page.table(Table("Every frequency", columns, rows))
+    page.table(Table("Every frequency", columns, rows, parts.sweep_note(solution)))
     return page

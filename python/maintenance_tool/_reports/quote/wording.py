@@ -34,10 +34,10 @@ def headline(workings: Workings) -> Formula:
     failures = (
         f'IF({_same(a, b)},"",", with "&IF({b}=0,"more",{_percent(a, b)}&IF({a}<{b}," fewer"," more"))&" failures")'
     )
-    action, effect = literal(sentences.action(new.outcome.visits)), f"{cost}&{failures}"
+    action, effect = literal(sentences.action(solution)), f"{cost}&{failures}"
     if visits:
-        z = visits.text
-        action = f'IF({z}=0,"Run to failure",IF({z}=1,"Inspect once a year","Inspect "&{z}&" times a year"))'
+        z, none = visits.text, literal(sentences.no_visits(solution))
+        action = f'IF({z}=0,{none},IF({z}=1,"Inspect once a year","Inspect "&{z}&" times a year"))'
         unchanged = "no change from today" if solution.baseline == "current" else "no inspections"
         effect = f'IF({z}={old.visits[0].text},"{unchanged}",{effect})'
     return Formula(f'{action}&": "&{effect}&"."', sentences.headline(solution))

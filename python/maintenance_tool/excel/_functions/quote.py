@@ -2,14 +2,32 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, TypeVar
 
+from maintenance_tool import _limits
 from maintenance_tool._analyses.lifetime_inputs import DISTRIBUTION
+from maintenance_tool._analyses.quote import ANALYSIS
+from maintenance_tool._analyses.quote.case import read_case
+from maintenance_tool._analyses.quote.charts import TERM_LABELS
+from maintenance_tool._analyses.quote.example import posisorter
+from maintenance_tool._analyses.quote.option_inputs import CRT_DISTRIBUTION, CRT_SD, DETECTION
+from maintenance_tool._analyses.quote.risk import simulate_proposal
+from maintenance_tool._analyses.quote.solution import Solution, solve
+from maintenance_tool._arrays import Floats
 from maintenance_tool._errors import InputError
 from maintenance_tool._inputs.fields import Field
 from maintenance_tool._lifetimes.distributions import FAMILIES, Lifetime
 from maintenance_tool._lifetimes.renewal import renewals
-from maintenance_tool.excel._functions.declaration import worksheet_function
+from maintenance_tool._models.inspection.detection import CRT_DISTRIBUTIONS, CRT_VARIATIONS, preventive_fraction
+from maintenance_tool._models.inspection.risk import Risk
+from maintenance_tool._models.inspection.spares import WEEKS_PER_YEAR, base_stock
+from maintenance_tool._models.inspection.wear import yearly_repairs
+from maintenance_tool.excel._functions.declaration import Cells, Range, inputs_in, worksheet_function
+
+T = TypeVar("T")
 
 # The three arguments that give a lifetime, in every function that takes one.
 LIFE = (
@@ -39,3 +57,169 @@ def mt_renewals(hours: float, distribution: str, a: float, b: float | None, star
     """Expected renewals at one position in so many operating hours."""
     before, after = renewals(lifetime_of(distribution, a, b), [start_age, start_age + hours])
     return max(after - before, 0.0)
+
+
+_INSPECTIONS = Field(
+    "inspections", "inspections", "integer", "Inspection visits a year; 0 is run to failure.",
+    required=True, minimum=0, maximum=_limits.VISITS_PER_YEAR,
+)  # fmt: skip
+_MACHINE = (
+    Range("components", "The Components table, with its header row."),
+    Range("settings", "Two columns: the names or labels of settings, and their values."),
+)
+_LIBRARY = (
+    Range("library", "The lifetime library with its header row, for parts whose life is there.", required=False),
+    Range("age_bands", "The Age bands with their header row, for lives of the kind table.", required=False),
+)
+_MODEL_SETTINGS = (
+    "hours_per_year", "horizon_hours", "inspection_cost", "preventive_cost", "emergency_cost", "downtime_cost",
+    "downtime_hours",
+)  # fmt: skip
+_PARTS = posisorter().tables["components"]
+_SETTINGS = tuple((name, posisorter().settings[name]) for name in _MODEL_SETTINGS)
+_KEPT = 4  # Excel calls many cells of one table in turn, in a Python that stays alive
+_solutions: dict[str, Solution] = {}
+_renewal_counts: dict[str, Floats] = {}
+
+
+def _kept(cache: dict[str, T], identity: object, compute: Callable[[], T]) -> T:
+    """The value for this identity, computed only if it is not among the latest few."""
+    name = repr(identity)
+    cache[name] = value = cache.pop(name) if name in cache else compute()
+    if len(cache) > _KEPT:
+        del cache[next(iter(cache))]
+    return value
+
+
+def _solved(settings: Cells, **tables: Cells | None) -> Solution:
+    """The quote for these ranges. A change of cost reuses the renewal counts."""
+
+    def compute() -> Solution:
+        inputs = inputs_in(ANALYSIS, settings, **tables)
+        inputs.settings["proposed_plan"] = "best"  # each function is told its plan
+        case = read_case(inputs)
+        machine, timeline = case.machine, case.timeline
+        options = (machine.repair_quality.tolist(), machine.cleaning_factor.tolist(), machine.past_inspections > 0)
+        wear = (machine.lives, options, timeline.ages.tolist())
+        return solve(case, _kept(_renewal_counts, wear, lambda: yearly_repairs(machine, timeline)))
+
+    return _kept(_solutions, (settings, tables), compute)
+
+
+def _proposing(inspections: int, **ranges: Any) -> Solution:
+    """The quote with this frequency as its proposal."""
+    solution = _solved(**ranges)
+    case = replace(solution.case, proposed=inspections)
+    if inspections >= len(solution.sweep):
+        return solve(case, solution.outlook.per_position)
+    outlook = solution.outlook.sharpened([inspections])
+    return replace(
+        solution, case=case, outlook=outlook, plans={**solution.plans, "proposed": outlook.outcome(inspections)}
+    )
+
+
+def _risk(solution: Solution) -> Risk:
+    if (simulated := simulate_proposal(solution)) is None:
+        raise InputError("The setting runs is 0, which turns the simulation off. Clear it.")
+    return simulated.risk
+
+
+@worksheet_function(
+    Field("crt_months", "crt_months", "number", "The months between visible damage and failure.",
+          required=True, minimum=0, maximum=1200),
+    replace(_INSPECTIONS, kind="number"), DETECTION, CRT_DISTRIBUTION, CRT_SD,
+    example=(1.5, 4),
+)  # fmt: skip
+def mt_preventive_fraction(
+    crt_months: float, inspections: float, detection: float, crt_distribution: str | None, crt_sd: float | None
+) -> float:
+    """The share of worn parts that inspections find before they fail."""
+    if (crt_distribution in ("gamma", "lognormal")) != (crt_sd is not None):
+        raise InputError("crt_sd goes with a gamma or lognormal CRT. Give both, or neither.")
+    variation, (least, most) = crt_sd / crt_months if crt_sd and crt_months else 1.0, CRT_VARIATIONS
+    if not least <= variation <= most:
+        raise InputError(f"crt_sd is out of proportion. Enter months between {least:g} and {most:g} times the CRT.")
+    kind = CRT_DISTRIBUTIONS.index(crt_distribution or "fixed")
+    return float(preventive_fraction(crt_months, inspections, detection, kind, variation))
+
+
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+def mt_trmc(inspections: int, **ranges: Any) -> float:
+    """Total relevant maintenance cost over the horizon at so many inspections a year; a present value if discounted."""
+    return _proposing(inspections, **ranges).proposed.trmc
+
+
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+def mt_failures(inspections: int, **ranges: Any) -> float:
+    """Expected failures over the horizon at so many inspections a year."""
+    return _proposing(inspections, **ranges).proposed.failures
+
+
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+def mt_availability(inspections: int, **ranges: Any) -> float:
+    """The expected share of operating hours not lost, at so many inspections a year."""
+    if math.isnan(availability := _proposing(inspections, **ranges).proposed.availability):
+        raise InputError("Availability is not known. Add downtime_hours, the downtime of a failure, to the settings.")
+    return availability
+
+
+@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS))
+def mt_best_inspections(**ranges: Any) -> int:
+    """The number of inspections a year with the lowest total relevant maintenance cost, up to max_inspections."""
+    return _solved(**ranges).best_visits
+
+
+@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, (*_SETTINGS, ("max_inspections", 12))))
+def mt_sweep(**ranges: Any) -> Cells:
+    """A table of the cost, failures and availability at each number of inspections a year, with a header row."""
+    rows = [
+        [visits, plan.trmc, plan.failures, plan.availability, *plan.terms]
+        for visits, plan in enumerate(_solved(**ranges).sweep)
+    ]
+    return [["Inspections a year", "TRMC", "Failures", "Availability", *TERM_LABELS], *rows]
+
+
+@worksheet_function(
+    *_MACHINE, _INSPECTIONS,
+    Field("chance", "chance", "share", "The chance that the cost stays below the answer, such as 90%.",
+          required=True, minimum=0.001, maximum=0.999),
+    *_LIBRARY,
+    example=(_PARTS, _SETTINGS, 8, 0.9),
+)  # fmt: skip
+def mt_trmc_percentile(inspections: int, chance: float, **ranges: Any) -> float:
+    """The total relevant maintenance cost that is not exceeded with the given chance. It is simulated."""
+    return _risk(_proposing(inspections, **ranges)).cost[0].quantile(chance)
+
+
+@worksheet_function(
+    *_MACHINE, _INSPECTIONS, *_LIBRARY,
+    example=(_PARTS, (*_SETTINGS, ("supplier_cost_share", 0.75), ("margin", 0.15)), 8),
+)  # fmt: skip
+def mt_service_fee(inspections: int, **ranges: Any) -> float:
+    """The level yearly fee of a full-service contract. The settings need supplier_cost_share and margin."""
+    solution = _proposing(inspections, **ranges)
+    if not solution.case.contract or not (price := _risk(solution).price):
+        raise InputError("A fee needs your own cost. Add supplier_cost_share and margin to the settings.")
+    return price.fee
+
+
+@worksheet_function(
+    Field("demand_per_year", "demand_per_year", "number", "The parts used in a year.",
+          required=True, minimum=0, maximum=1e9),
+    Field("lead_time_weeks", "lead_time_weeks", "number", "The weeks from ordering a part to having it.",
+          required=True, above=0, maximum=520),
+    Field("fill_rate", "fill_rate", "share", "The share of parts needed that must be on the shelf. Blank is 95%.",
+          default=0.95, above=0, maximum=0.9999),
+    Field("preventive_fraction", "preventive_fraction", "share",
+          "The share of the parts that is used on visits, and so in batches. Blank is none.", default=0),
+    replace(_INSPECTIONS, required=False, default=0),
+    example=(11.3, 4, 0.95),
+)  # fmt: skip
+def mt_spare_stock(
+    demand_per_year: float, lead_time_weeks: float, fill_rate: float, preventive_fraction: float, inspections: int
+) -> int:
+    """The least stock of a part that meets a fill rate, if each part used is reordered at once."""
+    if preventive_fraction and not inspections:
+        raise InputError("Parts are used on visits, but there are none. Enter the inspections a year.")
+    found = demand_per_year * preventive_fraction
+    return int(base_stock(demand_per_year - found, found, inspections, lead_time_weeks / WEEKS_PER_YEAR, fill_rate))
