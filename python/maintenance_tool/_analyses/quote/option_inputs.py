@@ -75,7 +75,8 @@ SETTINGS = (
     *in_group(
         "Full-service contract",
         Field("contract_years", "Contract term", "integer",
-              "The years that the fee covers. Blank is the whole horizon.", unit="years", minimum=1, maximum=_limits.YEARS),
+              "The years that the fee covers. Blank is the whole horizon.",
+              unit="years", minimum=1, maximum=_limits.YEARS),
         Field("supplier_cost_share", "Supplier's cost share", "share",
               "Your own cost of visits, labour and parts, as a share of what the customer pays for them, such as 75%. "
               "Blank prices no contract. The customer never sees it.", above=0, maximum=2, internal=True),

@@ -197,6 +197,9 @@ def what_if_section(solution: Solution, axes: list[Axis]) -> Section:
         for each in zip(*cells, strict=True)
     )
 
+    grid = np.array(trmc)
+    idle = [axis for at, axis in enumerate(axes) if len(axis.values) > 1 and not np.ptp(grid, axis=at).any()]
+
     def table(title: str, format: Format, grid: list[list[Any]], note: str = "") -> Table:
         heads = [across.shown(value) for value in across.values] if across else [title]
         columns: list[tuple[str, Format]] = [(down.label, "text"), *((head, format) for head in heads)]
@@ -214,5 +217,8 @@ def what_if_section(solution: Solution, axes: list[Axis]) -> Section:
             table("TRMC", "money", trmc, " ".join(notes)),
             table("failures", "decimal", failures),
             table("best frequency", "integer", best),
+        ],
+        warnings=[
+            f"In the what-if table, {axis.label} changes nothing. Check that the quote uses it." for axis in idle
         ],
     )

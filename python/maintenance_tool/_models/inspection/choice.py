@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._models.inspection.costs import Outcome, Outlook
-from maintenance_tool._models.inspection.plans import TIE, best_flexible_plan, cheapest
+from maintenance_tool._models.inspection.plans import best_flexible_plan, cheapest
 
 _SLACK = 1e-9  # a figure this close to its target meets it
 _RIVAL_ERRORS = 3.0  # a simulated frequency this many standard errors above the cheapest may yet be the cheapest
@@ -54,7 +54,7 @@ def settled(outlook: Outlook, most_visits: int, named: Iterable[int] = (), targe
         errors = np.array([each.standard_error for each in outlook.estimates[: most_visits + 1]])
         order = np.argsort(costs, kind="stable")[:_MOST_RIVALS]
         rivals = order[costs[order] - _RIVAL_ERRORS * errors[order] <= costs.min()].tolist()
-        if target and (meeting := _frequency_for(outlook, most_visits, target)) is not None:
+        if target and isinstance(meeting := _cheapest_of(outlook, range(most_visits + 1), target), int):
             rivals += [meeting, max(meeting - 1, 0)]
         if (closer := outlook.sharpened(dict.fromkeys(rivals))) is outlook:
             break
@@ -62,33 +62,36 @@ def settled(outlook: Outlook, most_visits: int, named: Iterable[int] = (), targe
     return outlook
 
 
-def flexible_plan(outlook: Outlook, most_visits: int, most_phases: int) -> Ints | int:
-    """The cheapest plan in phases. Where one year affects the next, a plan found year by year must prove itself."""
-    costs = outlook.present_values[: most_visits + 1]
-    plan = best_flexible_plan(costs, outlook.timeline.spans, most_phases)
-    if outlook.years_are_apart:
-        return plan
-    rivals: list[Ints | int] = [best_frequency(outlook, most_visits), plan]
-    if outlook.machine.cleaned and most_visits:  # a year without visits ages the parts, so try without any
-        rivals.append(1 + best_flexible_plan(costs[1:], outlook.timeline.spans, most_phases))
-    return rivals[cheapest(np.array([outlook.outcome(each).trmc for each in rivals]))]
+def _plans_in_phases(outlook: Outlook, costs: Floats, most_phases: int) -> list[Ints | int]:
+    """The cheapest by these yearly costs. Cleaning ties a year without visits to later ones, so also try none such."""
+    plans: list[Ints | int] = [best_flexible_plan(costs, outlook.timeline.spans, most_phases)]
+    if outlook.machine.cleaned and len(costs) > 1:
+        plans.append(1 + best_flexible_plan(costs[1:], outlook.timeline.spans, most_phases))
+    return plans
 
 
-def _frequency_for(outlook: Outlook, most_visits: int, target: Target) -> int | None:
-    outcomes = map(outlook.outcome, range(most_visits + 1))
-    costs = np.array([plan.trmc if target.met_by(plan) else np.inf for plan in outcomes])
-    return int(cheapest(costs)) if np.isfinite(costs).any() else None
+def _cheapest_of(outlook: Outlook, plans: Sequence[Ints | int], target: Target | None = None) -> Ints | int | None:
+    """The first of the cheapest plans that meet the target, each costed as a whole."""
+    outcomes = map(outlook.outcome, plans)
+    costs = np.array([plan.trmc if not target or target.met_by(plan) else np.inf for plan in outcomes])
+    return plans[int(cheapest(costs))] if np.isfinite(costs).any() else None
+
+
+def flexible_plan(outlook: Outlook, most_visits: int, most_phases: int) -> Ints | int | None:
+    """The cheapest plan in phases. Where one year affects the next, it must also beat the best fixed frequency."""
+    plans = _plans_in_phases(outlook, outlook.present_values[: most_visits + 1], most_phases)
+    return (
+        plans[0] if outlook.years_are_apart else _cheapest_of(outlook, [best_frequency(outlook, most_visits), *plans])
+    )
 
 
 def target_plan(outlook: Outlook, most_visits: int, most_phases: int, target: Target) -> Ints | int | None:
     """The cheapest frequency that meets the target; for a target in every year, the cheapest plan in phases."""
-    fixed, timeline, tried = _frequency_for(outlook, most_visits, target), outlook.timeline, slice(most_visits + 1)
-    if not target.every_year:
-        return fixed
-    met = target.met(outlook.failures[tried], outlook.hours_lost[tried], timeline.spans, timeline.hours_per_year)
-    costs = outlook.present_values[tried]
-    # A year that misses the target is charged more than any whole plan costs.
-    plan = best_flexible_plan(np.where(met, costs, 2 * costs.max(axis=0).sum() + 1), timeline.spans, most_phases)
-    phased = outlook.outcome(plan)
-    cheaper = fixed is None or phased.trmc * (1 + TIE) < outlook.outcome(fixed).trmc
-    return plan if cheaper and target.met_by(phased) else fixed
+    plans: list[Ints | int] = list(range(most_visits + 1))
+    if target.every_year:
+        timeline, tried = outlook.timeline, slice(most_visits + 1)
+        met = target.met(outlook.failures[tried], outlook.hours_lost[tried], timeline.spans, timeline.hours_per_year)
+        costs = outlook.present_values[tried]
+        # A year that misses the target is charged more than any whole plan costs.
+        plans += _plans_in_phases(outlook, np.where(met, costs, 2 * costs.max(axis=0).sum() + 1), most_phases)
+    return _cheapest_of(outlook, plans, target)

@@ -1,0 +1,141 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from maintenance_tool import _limits
+from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
+from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
+from maintenance_tool._lifetimes.rates import RenewalRate
+from maintenance_tool._lifetimes.renewal import renewals
+from maintenance_tool._models.inspection.costs import outlook
+from maintenance_tool._models.inspection.draws import Doubts, uniform
+from maintenance_tool._models.inspection.machine import FAILED
+from maintenance_tool._models.inspection.risk import assess
+from maintenance_tool._models.inspection.simulation import TooManyEventsError, estimate, simulate
+from maintenance_tool._models.inspection.spread import spreads
+from maintenance_tool._models.inspection.timeline import Timeline
+from support.inspection import HORIZON, machine_of, plain_events, posisorter
+
+SHORT = Timeline(1000, 3600)
+GROUPS = {"group_size": [3, 2], "group_needs": [1, 1]}
+EVERYTHING = {
+    **GROUPS, "crt_distribution": [2, 1], "crt_variation": [0.5, 1], "detection": [0.7, 0.9], "monitored": [0.2, 0.0],
+    "repair_quality": [0.6, 1.0], "opportunistic_detection": 0.6, "past_inspections": 2,
+}  # fmt: skip
+
+
+def counted(machine, timeline, visits, runs, seed=1):
+    """Events by run, kind and component."""
+    cells = 4 * len(machine.lives)
+    batches = simulate(machine, timeline, np.array(visits), np.eye(cells).reshape(cells, 4, -1), runs, seed)
+    return np.concatenate([batch.sum(axis=2).T for batch in batches]).reshape(runs, 4, -1)
+
+
+@pytest.mark.parametrize(
+    ("options", "visits", "age"),
+    [
+        ({}, [2, 2, 2, 2], 0),
+        ({"crt_distribution": [1, 3], "detection": [0.6, 0.8]}, [0, 6, 1, 3], 0),
+        ({"monitored": [0.5, 0.0], "repair_quality": [1.0, 0.4]}, [3, 3, 3, 3], 0),
+        ({"cleaning_factor": [1.6, 0.8], "past_inspections": 1}, [0, 2, 2, 2], 0),
+        ({"cleaning_factor": [1.6, 1.0], "past_inspections": 3}, [2, 2, 2, 2], 1300),
+        (GROUPS, [1, 1, 1, 1], 0),
+        ({"group_size": [3, 1], "group_needs": [2, 1], "repair_quality": [0.3, 1.0]}, [0, 0, 2, 0], 0),
+        ({"opportunistic_detection": 0.5}, [1, 1, 1, 1], 0),
+        ({"opportunistic_detection": 1.0, "own_staff": [True, False]}, [0, 0, 0, 0], 700),
+        (EVERYTHING, [1, 0, 2, 1], 1500),
+    ],
+)
+def test_the_simulation_agrees_with_a_plain_event_loop(options, visits, age):
+    machine = machine_of([Weibull(2.0, 1400), Weibull(0.9, 1100)], [6, 2], [3.0, 5.0], **options)
+    timeline = Timeline(1000, 3600, age)
+    fast, plain = counted(machine, timeline, visits, 8000), plain_events(machine, timeline, visits, 600)
+    error = np.sqrt(fast.var(axis=0) * (1 / len(fast) + 1 / len(plain)))
+    assert np.all(np.abs(fast.mean(axis=0) - plain.mean(axis=0)) <= 3.7 * error)
+    assert fast[:, FAILED].sum(axis=1).std() == pytest.approx(plain[:, FAILED].sum(axis=1).std(), rel=0.15)
+
+
+@pytest.mark.parametrize("age", [0, 2500])
+@pytest.mark.parametrize("quality", [1.0, 0.5])
+def test_every_kind_of_life_renews_as_its_formula_says(age, quality):
+    lives = [Weibull(0.7, 3000), Gamma(3, 600), Normal(1500, 900), Lognormal(2000, 1500), Exponential(2500)]
+    lives += [RenewalRate((5000.0,), (2.0,)), RenewalRate((1000.0, 2000.0, 4000.0), (0.9, 0.0, 0.4))]
+    lives += [RenewalRate((1000.0, 3000.0), (0.5, 0.0))]
+    machine = machine_of(lives, 10, 0.0, repair_quality=[quality] * 5 + [1.0] * 3, cleaning_factor=[1.0, 1.3] * 4)
+    timeline, runs = Timeline(1000, 3600, age), 1500
+    plan = np.array([0, 1, 0, 1])
+    expected, found = outlook(machine, timeline, 1).events(plan), estimate(machine, timeline, plan, runs, 1).events
+    assert np.all(np.abs(found - expected) <= 4.5 * np.sqrt(expected * 1.5 / runs))
+
+
+def test_a_renewal_rate_is_a_poisson_process():
+    failures = counted(machine_of([RenewalRate((3600.0,), (1.5,))], 4, 1.0), SHORT, [0] * 4, 20_000)[:, FAILED, 0]
+    assert (failures.mean(), failures.var()) == pytest.approx((6, 6), rel=0.03)
+
+
+def test_one_of_two_stops_as_often_as_the_closed_form_says():
+    machine = machine_of([Exponential(10_000)], 2, 1.0, group_size=[2], group_needs=[1])
+    exact = 2 / 3 * 4 - 2 / 9 * (1 - np.exp(-12))
+    assert exact == pytest.approx(2.444446, abs=1e-6)
+    stops = counted(machine, HORIZON, [0] * 11, 50_000)[:, FAILED, 0]
+    assert stops.mean() == pytest.approx(exact, abs=3 * stops.std() / np.sqrt(stops.size))
+
+
+def test_plans_meet_the_same_parts():
+    four, five = (counted(posisorter(), HORIZON, [z] * 11, 500).sum(axis=(1, 2)) for z in (4, 5))
+    assert np.corrcoef(four, five)[0, 1] > 0.98
+    assert not np.array_equal(four, counted(posisorter(), HORIZON, [4] * 11, 500, seed=2).sum(axis=(1, 2)))
+
+
+def test_the_streams_are_uniform_and_unrelated():
+    keys = np.arange(20_000, dtype=np.uint64)
+    draws = np.array([uniform(keys, step) for step in range(4)])
+    assert stats.kstest(draws.ravel(), "uniform").pvalue > 0.01
+    assert np.abs(np.corrcoef(draws) - np.eye(4)).max() < 0.03
+
+
+def test_doubt_is_drawn_once_for_each_run():
+    """So many positions leave no chance, and the failures follow the doubt alone."""
+    machine, plan, none = machine_of([Exponential(2e6)], 1e6, 3.0), np.zeros(4, dtype=int), np.ones((2, 1))
+    risk = assess(machine, SHORT, plan, 1500, 1, Doubts([None], np.array([[0.5], [1.25]]), none))
+    assert [risk.failures[0].quantile(level) / 1800 for level in (0.1, 0.5, 0.9)] == pytest.approx(
+        [0.8, 1, 2], rel=0.07
+    )
+    risk = assess(machine, SHORT, plan + 1, 1500, 1, Doubts([None], none, np.array([[0.5], [2.0]])))
+    assert [risk.failures[2].quantile(level) / 500 for level in (0.1, 0.9)] == pytest.approx([0.5, 0.875], rel=0.07)
+
+
+def test_a_fit_brings_its_doubt():
+    life, doubt, none = Weibull(2, 30_000), Doubt(0.1, 0.2, -0.5), np.ones((2, 1))
+    means = 20_000 * renewals(plausible_lifetimes(life, doubt, 5000, np.random.default_rng(0)), 3600)
+    found = assess(machine_of([life], 20_000, 1.0), SHORT, np.zeros(4, dtype=int), 3000, 1, Doubts([doubt], none, none))
+    assert found.failures[0].mean == pytest.approx(means.mean(), rel=0.04)
+    assert found.failures[0].sd == pytest.approx(np.sqrt(means.var() + means.mean()), rel=0.08)
+
+
+def test_spreads_in_chunks_agree_with_all_the_runs_at_once():
+    values = np.random.default_rng(0).gamma(2, size=(2, 70_000))
+    for spread, row in zip(spreads(np.array_split(values, 57, axis=1), 70_000), values, strict=True):
+        assert (spread.mean, spread.sd, spread.runs) == pytest.approx((row.mean(), row.std(ddof=1), row.size))
+        assert spread.quantile(0.9) == pytest.approx(np.quantile(row, 0.9), rel=2e-3)
+        assert spread.chance_above(5) == pytest.approx((row > 5).mean(), abs=1e-3)
+    (few,) = spreads([values[:1, :777]], 777)
+    assert few.quantile(0.1) == pytest.approx(np.quantile(values[0, :777], 0.1), rel=1e-12)
+
+
+def test_memory_does_not_grow_with_the_runs():
+    peaks = []
+    for runs in (40_000, 400_000):
+        tracemalloc.start()
+        assess(machine_of([Exponential(9000)], 1, 1.0), SHORT, np.ones(4, dtype=int), runs, 1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+def test_a_simulation_that_outruns_its_estimate_is_stopped(monkeypatch):
+    monkeypatch.setattr(_limits, "SIMULATED_EVENTS", 50_000)
+    with pytest.raises(TooManyEventsError, match="limit of 50,000 events"):
+        counted(machine_of([Weibull(2, 1e-3)], 1, 1.0), SHORT, [1] * 4, 10)
