@@ -133,8 +133,8 @@ def doubts(solution: Solution, unit: str) -> Iterator[str]:
     data, fit = solution.data, solution.fit
     if solution.is_bound:
         yield (
-            "Nothing has failed, so the figures are a cautious line and no estimate: they suppose that the first "
-            "failure is about to happen. The true life may be far longer."
+            "Nothing has failed, so there is no estimate. The curve, and the life for the library, are a cautious "
+            "line that supposes the first failure is about to happen. The true life may be far longer."
         )
         return
     if data.failures < _FEW_FAILURES:

@@ -32,7 +32,7 @@ class Likelihood:
     def __init__(self, data: LifeData) -> None:
         self.data = data
         self.failures = data.failures
-        longest = data.ages.max()
+        longest = float(data.ages.max())
         self.log_unit = math.log(longest)
         exact, counts = data.exact, data.counts
 
@@ -49,10 +49,10 @@ class Likelihood:
         self._gap_ends, at = np.unique(logs(np.append(low, high)), return_inverse=True)
         self._gap_low, self._gap_high = np.split(at, 2)
 
-        # A point that any good fit passes near: the middle failure, and the share failed by then.
+        # A point that any good fit passes near: the middle failure, and roughly the share failed by then.
         failed_at = np.append(self._exact, logs(0.5 * (low + high)))
         weights = np.append(self._exact_counts, self._gap_counts)
-        self._middle = float(failed_at @ weights / self.failures) if self.failures else 0.0
+        self._middle = float(np.average(failed_at, weights=weights)) if self.failures else 0.0
         watched = counts[(data.ages >= longest * math.exp(self._middle)) | data.failed].sum()
         self.middle_share: float = 0.5 * self.failures / float(watched) if self.failures else 0.5
 
@@ -79,7 +79,7 @@ class Likelihood:
     def weibull_scale(self, shape: float, failures: float) -> float:
         """The Weibull scale at which the ages seen would have brought so many failures."""
         total = np.exp(shape * self._exact) @ self._exact_counts + np.exp(shape * self._passed) @ self._passed_counts
-        return math.log(max(total, 1e-300) / failures) / shape
+        return math.log(max(float(total), 1e-300) / failures) / shape
 
 
 def _condensed(logs: Floats, counts: Floats) -> tuple[Floats, Floats]:
