@@ -80,7 +80,7 @@ def _renewals(lives: Any, crt: float, gap: float, start: int, days: int) -> Coun
 def _clutter(site: str, days: list[int], rng: np.random.Generator) -> list[tuple[Any, ...]]:
     """Lines that are not wear: one kind for each rule, and a return."""
     crash, rail, stock, spare = days
-    kinds = (
+    kinds: tuple[list[tuple[Any, ...]], ...] = (
         [(crash, site, "call-out", "Crash of a parcel", "Shoe", int(rng.integers(3, 30)), 17)],
         [
             (rail, site, "call-out", "Broken", "Guide rail", 1, 640),

@@ -115,8 +115,8 @@ def warnings(record: Record, parts: Sequence[Part], sites: Sequence[SiteUsage]) 
 
 
 def _remedy(inputs: Inputs, reason: str) -> str:
-    if reason.startswith("no renewal"):
-        return "Use a longer record, or a life from elsewhere."
+    if reason.startswith(("no renewal", "the sites are too few")):
+        return "Use a longer record or more sites, or a life from elsewhere."
     if inputs["method"] == "plotted":
         return "Use the direct method, or another width of age band."
     return "Add sites of other ages, narrow the age bands, or give a Known shape (known_shape) to fit the scale alone."
@@ -136,7 +136,7 @@ def conflicts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Iterator[
         own = study[name]
         yield (
             f"{name}: the record contradicts the study's CRT of {own.months:g} months. With it, visits would catch "
-            f"{own.caught:.0%} of the worn parts, but they caught {crt.caught:.0%}, as with a CRT of "
+            f"{own.caught:.0%} of the worn parts, but they caught {crt.caught:.0%}, as with a fixed CRT of "
             f"{'at least ' * (crt.caught == 1)}{crt.months:.2g} months. A quote "
             f"{'overstates' if own.caught > crt.caught else 'understates'} what visits prevent: review the CRT."
         )

@@ -7,6 +7,7 @@ counts really show (see `scatter`).
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,8 @@ from maintenance_tool._models.field_records.surface import SHAPES, weibull_renew
 
 FEWEST_RENEWALS = 5  # for a shape as well as a scale
 _WIDEST = 8.0  # a shape whose interval spans more than this factor is not worth a name
+_LARGEST_ERRORS = (1.0, 3.0)  # nor is a life with larger standard errors of ln(shape) and ln(scale)
+_USUAL = 0.95  # those limits, and the doubt that goes to the library, do not depend on the confidence asked for
 _STEP = 1e-4
 _TINY = 1e-300
 
@@ -37,7 +40,6 @@ class DirectFit:
     scale_interval: Interval
     doubt: Doubt
     scatter: Scatter
-    expected: Floats  # renewals in each cell
 
 
 class _Likelihood:
@@ -104,18 +106,19 @@ def fit_scale(counts: Counts, shape: float, confidence: float = 0.95, shape_erro
     (scale,), _, _ = likelihood.profile(log_shape, likelihood.rough_scale(log_shape), 1e-10)
     life = Weibull(shape, np.exp(scale))
     expected, slopes = likelihood.around(log_shape[0], scale)
-    scatter = scatter_of(counts, life, expected, slopes[:, 1:], confidence)
+    scatter = scatter_of(counts, life, expected, slopes[:, 1:])
     information = slopes.T * expected @ slopes
     carried = -information[0, 1] / information[1, 1] * shape_error
-    error = float(np.sqrt(scatter.covariance[0, 0] + carried**2))
+    error, at_confidence = (math.sqrt(scatter.covariance(each)[0, 0] + carried**2) for each in (_USUAL, confidence))
+    if not error < _LARGEST_ERRORS[1]:
+        raise NoAnswerError("the sites are too few and too unlike to settle the scale")
     margins = special.ndtri((1 + confidence) / 2) * np.array([-1, 1])
     return DirectFit(
         life,
         tuple(shape * np.exp(margins * shape_error)),
-        tuple(np.exp(scale + np.clip(margins * error, -100, 100))),
+        tuple(np.exp(scale + np.clip(margins * at_confidence, -100, 100))),
         Doubt(shape_error, error, float(carried / error)),
         scatter,
-        expected,
     )
 
 
@@ -144,16 +147,19 @@ def fit_direct(counts: Counts, confidence: float = 0.95) -> DirectFit:
     unsettled = NoAnswerError("widely different shapes explain the record equally well")
     if np.linalg.cond(information) > 1e10:
         raise unsettled
-    scatter = scatter_of(counts, life, expected, slopes, confidence)
-    variances = np.diag(scatter.covariance)
-    drops = special.ndtri((1 + confidence) / 2) ** 2 / 2 * variances / np.diag(np.linalg.inv(information))
-    shapes, scales = ridge.extent(drops[0])[0], ridge.extent(drops[1])[1]
-    low, high = np.where(np.isnan(shapes), SHAPES, shapes)
-    if high / low > _WIDEST or variances[0] > 1:
+    scatter = scatter_of(counts, life, expected, slopes)
+
+    def intervals(level: float) -> tuple[Interval, Interval]:
+        stretch = np.diag(scatter.covariance(level)) / np.diag(np.linalg.inv(information))
+        drops = special.ndtri((1 + level) / 2) ** 2 / 2 * stretch
+        return ridge.extent(drops[0])[0], ridge.extent(drops[1])[1]
+
+    covariance, shapes = scatter.covariance(_USUAL), intervals(_USUAL)[0]
+    errors, (low, high) = np.sqrt(np.diag(covariance)), np.where(np.isnan(shapes), SHAPES, shapes)
+    if high / low > _WIDEST or not np.all(errors < _LARGEST_ERRORS):
         raise unsettled
-    errors = np.sqrt(variances)
-    doubt = Doubt(float(errors[0]), float(errors[1]), float(np.clip(scatter.covariance[0, 1] / errors.prod(), -1, 1)))
-    return DirectFit(life, shapes, scales, doubt, scatter, expected)
+    doubt = Doubt(float(errors[0]), float(errors[1]), float(np.clip(covariance[0, 1] / errors.prod(), -1, 1)))
+    return DirectFit(life, *intervals(confidence), doubt, scatter)
 
 
 @dataclass(frozen=True)

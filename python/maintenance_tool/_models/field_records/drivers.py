@@ -94,7 +94,10 @@ def _regress(renewals: Floats, exposure: Floats, design: Floats) -> tuple[Floats
         return None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a perfect fit is no fault here; divergence is checked below
-        fit = GLM(renewals, design, Poisson(), exposure=exposure).fit()
+        try:
+            fit = GLM(renewals, design, Poisson(), exposure=exposure).fit()
+        except ValueError:  # how statsmodels reports weights that overflow
+            return None
         errors = fit.bse * np.sqrt(max(fit.pearson_chi2 / fit.df_resid, 1.0))
     sound = fit.converged and np.all(np.abs(fit.params[1:]) + errors[1:] < 50)
     return (fit.params[1:], errors[1:]) if sound else None

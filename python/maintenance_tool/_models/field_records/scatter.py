@@ -13,7 +13,7 @@ by Student's t with Satterthwaite's degrees of freedom.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -29,14 +29,29 @@ _NODES = 24
 
 @dataclass(frozen=True)
 class Scatter:
-    """The precision of a fit. The last two are NaN when there are too few sites to tell."""
+    """The precision of a fit. The dispersion and the spread are NaN when there are too few sites to tell."""
 
-    covariance: Floats  # of the logarithms of the fitted parameters
+    by_chance: Floats  # the covariance of the logarithms of the fitted parameters, were all sites alike
+    between: tuple[Floats, Floats]  # what the sites add to it, if they differ in life or in rate
+    freedom: int
     dispersion: float  # the variance between sites over what chance explains
     site_spread: float  # the standard deviation of ln(scale) between sites
 
+    def covariance(self, confidence: float = 0.95) -> Floats:
+        """The covariance with which normal intervals have this confidence."""
 
-def scatter_of(counts: Counts, life: Weibull, expected: Floats, slopes: Floats, confidence: float) -> Scatter:
+        def widened(between: Floats) -> Floats:
+            total, tail = self.by_chance + between, (1 + confidence) / 2
+            known_from_sites = max(np.max(np.diag(between) / np.diag(total)), 1e-3)
+            reach = special.stdtrit(max(self.freedom, 1) / known_from_sites**2, tail)
+            return total * (reach / special.ndtri(tail)) ** 2
+
+        in_life, in_rate = map(widened, self.between)
+        stretch = np.sqrt(np.maximum(np.diag(in_rate) / np.diag(in_life), 1.0))
+        return in_life * np.outer(stretch, stretch)
+
+
+def scatter_of(counts: Counts, life: Weibull, expected: Floats, slopes: Floats) -> Scatter:
     """`slopes` holds the derivatives of ln(expected) by each fitted parameter; the last is ln(scale)."""
     _, first, site = np.unique(counts.site, return_index=True, return_inverse=True)
     seen, mean = totals(site, counts.renewals), totals(site, expected)
@@ -52,24 +67,20 @@ def scatter_of(counts: Counts, life: Weibull, expected: Floats, slopes: Floats, 
     meat = max(bunching, 1.0) * within.T * expected @ within + site_slopes.T * chance @ site_slopes
 
     inverse = np.linalg.inv(slopes.T * expected @ slopes)
-    by_chance, tail = inverse @ meat @ inverse, (1 + confidence) / 2
 
-    def allowing(effect: Floats) -> Scatter:
+    def allowing(effect: Floats) -> tuple[Floats, int, float, float]:
         """`effect` is how a site's own factor moves ln(expected) in each cell."""
         dispersion, spread, freedom = _between_sites(
             seen - mean, chance, totals(site, expected * effect), site_slopes * mean[:, None]
         )
-        if not freedom:
-            return Scatter(by_chance, np.nan, np.nan)
         moves = np.column_stack([totals(site, expected * effect * slope) for slope in slopes.T]) @ inverse
-        between = spread**2 * moves.T @ moves
-        known_from_sites = max(np.max(np.diag(between) / np.diag(by_chance + between)), 1e-3)
-        widening = special.stdtrit(freedom / known_from_sites**2, tail) / special.ndtri(tail)
-        return Scatter((by_chance + between) * widening**2, dispersion, spread)
+        return spread**2 * moves.T @ moves, freedom, dispersion, spread
 
-    in_life, in_rate = allowing(slopes[:, -1]), allowing(np.ones_like(expected))
-    stretch = np.sqrt(np.maximum(np.diag(in_rate.covariance) / np.diag(in_life.covariance), 1.0))
-    return replace(in_life, covariance=in_life.covariance * np.outer(stretch, stretch))
+    in_life, freedom, dispersion, spread = allowing(slopes[:, -1])
+    between = (in_life, allowing(np.ones_like(expected))[0])
+    if not freedom:
+        dispersion = spread = np.nan
+    return Scatter(inverse @ meat @ inverse, between, freedom, dispersion, spread)
 
 
 def _variance_ratio(life: Weibull, start: Floats, end: Floats) -> Floats:
