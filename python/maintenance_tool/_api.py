@@ -49,7 +49,7 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
     if outputs.library:
         from maintenance_tool._workbook.library import library_file_with
 
-        files[outputs.library] = library_file_with(outputs.library, result.library_rows)
+        files[outputs.library] = library_file_with(outputs.library, result)
     for path, content in files.items():
         write_whole(path, content)
     return result

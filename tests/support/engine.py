@@ -155,6 +155,8 @@ class Sheet:
     def range(self, first, last=None):
         if isinstance(first, str):
             left, top, right, bottom = range_boundaries(first)
+        elif isinstance(first, tuple):
+            (top, left), (bottom, right) = first, last
         else:
             left, top, right, bottom = first.column, first.row, last.column, last.row
         return Range(self, top, left, bottom - top + 1, right - left + 1)

@@ -109,11 +109,15 @@ def analyse(analysis: Analysis, raw: RawInputs, progress: Progress = no_progress
         inputs.stop_if_faulty()  # a fault in the input explains whatever else went wrong
     result.title = analysis.title
     result.warnings = list(dict.fromkeys([*inputs.findings.warnings, *result.warnings]))
-    result.assumptions = [*filter(None, [raw.note]), *result.assumptions]
-    result.settings = [
-        _as_figure(setting, inputs[setting.name]) for setting in analysis.settings if inputs[setting.name] is not None
-    ]
+    if not result.settings:
+        result.assumptions = [*filter(None, [raw.note]), *result.assumptions]
+        result.settings = settings_used(analysis, inputs)
     return result
+
+
+def settings_used(analysis: Analysis, inputs: Inputs) -> list[Figure]:
+    """The settings that have a value, for a report to list."""
+    return [_as_figure(each, inputs[each.name]) for each in analysis.settings if inputs[each.name] is not None]
 
 
 def _as_figure(setting: Field, value: Any) -> Figure:

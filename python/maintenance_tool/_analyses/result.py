@@ -10,6 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+MOST_SERIES, MOST_POINTS, MOST_CATEGORIES = 8, 400, 40  # in a chart
+
 # "number" gets about four significant digits; "price" shows cents; "availability" is a percentage with three decimals.
 Format = Literal["text", "integer", "money", "price", "number", "decimal", "percent", "availability", "date"]
 
@@ -45,11 +47,12 @@ class Series:
     y: Any
     x: Any = None
     style: Literal["line", "dashed", "points", "line and points", "marked"] = "line"  # "marked": large, for an optimum
+    colour: int | None = None  # counted from 0; by default, the series' position
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A chart of at most 8 series, each of at most 400 points or 40 categories.
+    """A chart, within the sizes above.
 
     A sheet gets one chart for each `key` in the example's result, with the example's kind, axis formats and scales.
     """
@@ -65,6 +68,17 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     internal: bool = False
+    y_max: float | None = None
+
+    @property
+    def coloured(self) -> list[tuple[int, Series]]:
+        """Each series with its colour. Two of one style never share a colour."""
+        taken: dict[tuple[int, str], Series] = {}
+        for at, series in enumerate(self.series[:MOST_SERIES]):
+            wanted = at if series.colour is None else series.colour
+            tried = ((wanted + step) % MOST_SERIES for step in range(MOST_SERIES))
+            taken[next(colour for colour in tried if (colour, series.style) not in taken), series.style] = series
+        return [(colour, series) for (colour, _), series in taken.items()]
 
 
 @dataclass
@@ -82,8 +96,8 @@ class Result:
     beside: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # by sheet row: results beside the main table
     library_rows: list[dict[str, Any]] = field(default_factory=list)  # lifetimes to keep, by library column name
     detail: Any = None  # for a report that needs more, as the live quote does
-    title: str = ""  # these two are filled in from the declaration
-    settings: list[Figure] = field(default_factory=list)
+    title: str = ""  # filled in from the declaration
+    settings: list[Figure] = field(default_factory=list)  # likewise, unless the answer rests on other inputs
 
     def for_customer(self) -> Result:
         """The result without what is for the supplier's eyes only."""

@@ -15,6 +15,7 @@ from maintenance_tool._errors import InputError, unexpected
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
+    "portfolio": "Quote every study in a folder, and rank the customers by the saving on offer.",
     "new": "Write a study filled with the examples: .xlsm with buttons, or plain .xlsx.",
     "templates": "Copy the quote template and the blank data tables to a folder.",
     "setup": "Connect Excel to this Python.",

@@ -15,7 +15,7 @@ from maintenance_tool._inputs.checked import Progress
 
 _WIDTH = 110
 _MOST_ROWS = 20
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS = 2.0
 
 
 def summary(result: Result) -> str:
@@ -57,7 +57,7 @@ def _table(table: Table) -> str:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar that appears once the work has taken a second. In a log, a line for each tenth instead."""
+    """A bar that appears once the work has taken two seconds. In a log, a line for each tenth instead."""
     began = time.monotonic()
     tasks: dict[str, Any] = {}
     bars: list[Any] = []

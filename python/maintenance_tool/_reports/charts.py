@@ -44,8 +44,8 @@ def native_chart(document: Document, chart: Chart) -> Any:
     drawn: Any = ScatterChart(scatterStyle="lineMarker") if chart.kind == "xy" else BarChart(gapWidth=60)
     drawn.varyColors, drawn.roundedCorners, drawn.visible_cells_only = False, False, False
     categories = None if chart.kind == "xy" else AxDataSource(strRef=data.texts(chart.categories))
-    for at, series in enumerate(chart.series):
-        colour = _colour(document.template.chart_colours[at % len(document.template.chart_colours)])
+    for at, (number, series) in enumerate(chart.coloured):
+        colour = _colour(document.template.chart_colours[number])
         name, values = SeriesLabel(data.texts([series.name])), NumDataSource(data.numbers(series.y, chart.log_y))
         if categories:
             fill = GraphicalProperties(solidFill=colour)
@@ -117,6 +117,7 @@ def _axes(drawn: Any, chart: Chart, letters: CharacterProperties) -> None:
         axis.txPr = _text_style(letters)
         axis.spPr = GraphicalProperties(ln=LineProperties(solidFill=_look.RULE))
         axis.scaling.logBase = 10 if logarithmic else None
+    up.scaling.max = chart.y_max
     across.majorGridlines, across.axPos = None, "l" if chart.kind.endswith("bars") else "b"
     up.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=_look.RULE, w=_POINT // 2))
     up.numFmt = NumFmt(axis_pattern((plain(y) for series in chart.series for y in series.y), chart.y_format), False)

@@ -59,7 +59,10 @@ class EditableBook(Book):
 
     def replace(self, area: Area, rows: Sequence[Row]) -> None:
         """Write rows from an area's top, and empty the rest of the area."""
-        self.write(area, [[*row, *[None] * (area.columns - len(row))] for row in rows])
+        self.write(area, rows)
+        width = max(map(len, rows), default=0)
+        if rows and area.columns > width:
+            self.clear(area.cell(0, width).sized(len(rows), area.columns - width))
         if area.rows > len(rows):
             self.clear(area.cell(len(rows)).sized(area.rows - len(rows), area.columns))
 

@@ -5,11 +5,11 @@ A library file is a study with the Library sheet alone, so it carries the same f
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
+from maintenance_tool._analyses.result import Result
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import check_output
 from maintenance_tool._files.workbooks import Book, Cells, open_book
@@ -29,10 +29,10 @@ def library_of(book: Book) -> Contents:
     return Contents(tables={name: Grid.of(book.below(area)).cells() for name, area in areas.items() if area})
 
 
-def as_rows(lifetimes: Sequence[Mapping[str, Any]]) -> Cells:
+def as_rows(result: Result) -> Cells:
     """A result's `library_rows` as a table."""
-    if not lifetimes:
-        raise InputError("This result has no lifetime to save to the library.")
+    if not (lifetimes := result.library_rows):
+        raise InputError(" ".join(["This result has no lifetime to save to the library.", *result.warnings]))
     return [
         [each.heading for each in LIBRARY.columns],
         *([row.get(each.name) for each in LIBRARY.columns] for row in lifetimes),
@@ -54,8 +54,8 @@ def merged(spec: TableSpec, old: Cells, new: Sequence[Row]) -> tuple[Cells, int]
     return [old[0], *kept, *added], len(rows) - len(kept)
 
 
-def library_file_with(path: Path, lifetimes: Sequence[Mapping[str, Any]]) -> bytes:
-    """What a library file holds once these lifetimes are added. It need not exist yet."""
+def library_file_with(path: Path, result: Result) -> bytes:
+    """What a library file holds once a result's lifetimes are added. It need not exist yet."""
     check_output(path)
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path} cannot be a library file. Give a name that ends in .xlsx; studies import it.")
@@ -68,5 +68,5 @@ def library_file_with(path: Path, lifetimes: Sequence[Mapping[str, Any]]) -> byt
                 "and use it with --library or the Import library button."
             )
         contents = library_of(book)
-    contents.tables[table_name(None, LIBRARY)] = merged(LIBRARY, contents.table(None, LIBRARY), as_rows(lifetimes))[0]
+    contents.tables[table_name(None, LIBRARY)] = merged(LIBRARY, contents.table(None, LIBRARY), as_rows(result))[0]
     return library_bytes(contents)

@@ -10,14 +10,13 @@ from typing import Any, get_args, get_type_hints
 
 from maintenance_tool import _look
 from maintenance_tool._analyses.formats import axis_pattern, plottable
-from maintenance_tool._analyses.result import Chart, Series
+from maintenance_tool._analyses.result import MOST_CATEGORIES, MOST_POINTS, MOST_SERIES, Chart, Series
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._workbook.draft import Draft
 from maintenance_tool._workbook.editable import EditableBook
 
 SHEET = "Chart data"
 _STYLES = get_args(get_type_hints(Series)["style"])
-_SERIES, _POINTS, _CATEGORIES = len(_look.SERIES), 400, 40
 _TITLES = 2  # columns: the titles, then the categories
 _NOT_COMPUTED = "No chart for these inputs"
 _ANY_SIZE = "[>=1000]#,##0;[<=-1000]-#,##0;General"
@@ -29,13 +28,13 @@ def data_area(chart: Chart, after: Area | None) -> Area:
     """Cells for a chart's data. No two charts share a column, and one with categories has its rows to itself."""
     column = after.column + after.columns if after else 1
     if chart.kind == "xy":
-        return Area(SHEET, 1, column, 1 + _POINTS, _TITLES + 2 * _SERIES * len(_STYLES))
+        return Area(SHEET, 1, column, 1 + MOST_POINTS, _TITLES + 2 * MOST_SERIES * len(_STYLES))
     return Area(
         SHEET,
-        2 + _POINTS + column // (_TITLES + _SERIES) * (4 + _CATEGORIES),
+        2 + MOST_POINTS + column // (_TITLES + MOST_SERIES) * (4 + MOST_CATEGORIES),
         column,
-        1 + _CATEGORIES,
-        _TITLES + _SERIES,
+        1 + MOST_CATEGORIES,
+        _TITLES + MOST_SERIES,
     )
 
 
@@ -43,8 +42,8 @@ def fill_chart(book: EditableBook, area: Area, chart: Chart | None) -> None:
     """Write a chart's data, and hide the rest of its cells."""
     columns: dict[int, list[Any]] = {0: [_NOT_COMPUTED]}
     if chart:
-        columns = {0: [chart.title, chart.x_label, chart.y_label], 1: [None, *chart.categories[:_CATEGORIES]]}
-        for at, series in enumerate(chart.series[:_SERIES]):
+        columns = {0: [chart.title, chart.x_label, chart.y_label], 1: [None, *chart.categories[:MOST_CATEGORIES]]}
+        for at, series in chart.coloured:
             values = [series.name, *(plottable(y, chart.log_y) for y in series.y)]
             if chart.kind == "xy":
                 along = [None, *(plottable(x, chart.log_x) for x in series.x)]
@@ -78,9 +77,9 @@ def _slot(at: int, style: str) -> int:
 
 def _thinned(column: list[Any]) -> list[Any]:
     head, *points = column
-    if len(points) <= _POINTS:
+    if len(points) <= MOST_POINTS:
         return column
-    return [head, *(points[round(at * (len(points) - 1) / (_POINTS - 1))] for at in range(_POINTS))]
+    return [head, *(points[round(at * (len(points) - 1) / (MOST_POINTS - 1))] for at in range(MOST_POINTS))]
 
 
 def native_chart(draft: Draft, area: Area, example: Chart) -> Any:
@@ -114,6 +113,7 @@ def native_chart(draft: Draft, area: Area, example: Chart) -> Any:
         "log_base": example.log_y and 10,
     }
     up["num_format"] = _lasting(axis_pattern((y for series in example.series for y in series.y), example.y_format))
+    up["max"] = example.y_max
     if kind == "scatter":
         across["crossing"] = up["crossing"] = "min"
     if kind == "bar":  # XlsxWriter names a bar chart's axes by how they lie

@@ -20,6 +20,7 @@ from maintenance_tool._workbook.study import part_name, setting_name, table_name
 STALE = "Inputs changed: press Calculate"
 SHEET = "Last inputs"
 _FILLED = "(ROWS({0})*COLUMNS({0})-COUNTBLANK({0}))"  # COUNTA would count a formula that gives ""
+_AS_TEXT = '(INDEX({0},1,1):INDEX({0},{1}))&""'  # in an array, LibreOffice finds no two numbers EXACT
 _ROOM = 60  # for columns that users insert into a table
 Snapshot = dict[str, Cells]  # by the name of the hidden cells
 
@@ -51,7 +52,7 @@ def draw_flag(draft: Draft, analysis: Analysis, first_column: int, calculated: b
         size = f"MAX({log.cell(row, 1).address},1),COLUMNS({now})"
         before = then.to_bottom.address
         texts.append(
-            f"SUMPRODUCT(1-EXACT(INDEX({now},1,1):INDEX({now},{size}),INDEX({before},1,1):INDEX({before},{size})))"
+            f"SUMPRODUCT(1-EXACT({_AS_TEXT.format(now, size)},{_AS_TEXT.format(before, size)}))"
             f"+ABS({_FILLED.format(now)}-{_FILLED.format(before)})"
         )
         column += then.columns
@@ -99,8 +100,4 @@ def keep(book: EditableBook, snapshot: Snapshot) -> None:
         area = book.need(name)
         if len(rows[0]) > area.columns:
             raise InputError(f"A table has more than {area.columns} columns. Remove those that are not needed.")
-        book.write(area, rows)
-        if area.rows == 1:
-            book.clear(area.cell(len(rows)).sized(1, area.columns).to_bottom)
-            if spare := area.columns - len(rows[0]):
-                book.clear(area.cell(0, len(rows[0])).sized(len(rows), spare))
+        book.replace(area.to_bottom, rows)

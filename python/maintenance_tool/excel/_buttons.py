@@ -225,7 +225,7 @@ def _import_components(press: _Press) -> str:
 def _save_to_library(press: _Press) -> str:
     from maintenance_tool._workbook.library import as_rows
 
-    return press.add_to_library({LIBRARY.name: as_rows(press.calculate().library_rows)})
+    return press.add_to_library({LIBRARY.name: as_rows(press.calculate())})
 
 
 def _import_library(press: _Press) -> str:

@@ -31,7 +31,10 @@ def cost_curve(part: Part) -> tuple[Floats, Floats]:
 def part_charts(part: Part) -> list[Chart]:
     """The costs side by side, the cost against age and against missed warnings, and the map."""
     money = f"{part.inputs['currency']} a year"
-    series = [Series(label, costs) for label, costs in zip(COST_LABELS, part.breakdown.T, strict=True)]
+    series = [
+        Series(label, costs, colour=at)
+        for at, (label, costs) in enumerate(zip(COST_LABELS, part.breakdown.T, strict=True), 4)
+    ]
     return [
         Chart("strategies", "What each strategy costs", "stacked bars", "Strategy", money, series, LABELS, "money"),
         _age_chart(part, money),
@@ -43,15 +46,20 @@ def part_charts(part: Part) -> list[Chart]:
 def _levels(part: Part, which: tuple[int, int], x: Floats, top: float) -> list[Series]:
     """Level lines for two other strategies, unless one is so dear that it would flatten the curve."""
     return [
-        Series(LABELS[at], [part.yearly[at]] * 2, [x[0], x[-1]], "dashed") for at in which if part.yearly[at] <= 2 * top
+        Series(LABELS[at], [part.yearly[at]] * 2, [x[0], x[-1]], "dashed", at)
+        for at in which
+        if part.yearly[at] <= 2 * top
     ]
 
 
 def _age_chart(part: Part, money: str) -> Chart:
     ages, rates = cost_curve(part)
-    series = [Series(LABELS[1], rates * part.year, ages), *_levels(part, (2, 0), ages, rates.max() * part.year)]
+    series = [
+        Series(LABELS[1], rates * part.year, ages, colour=1),
+        *_levels(part, (2, 0), ages, rates.max() * part.year),
+    ]
     if math.isfinite(part.age):
-        series.append(Series("Best age", [part.yearly[1]], [part.age], "marked"))
+        series.append(Series("Best age", [part.yearly[1]], [part.age], "marked", 3))
     label = "Replacement age (operating hours)"
     return Chart("age", "Cost against replacement age", "xy", label, money, series, y_format="money")
 
@@ -62,9 +70,9 @@ def _missed_chart(part: Part, money: str) -> Chart:
     shares = np.linspace(0, min(2.5 * widest, 1), 21)
     costs = [condition_rate(part.life, replace(part.terms, missed_warnings=share)) * part.year for share in shares]
     series = [
-        Series(LABELS[2], costs, shares * 100),
+        Series(LABELS[2], costs, shares * 100, colour=2),
         *_levels(part, (1, 0), shares * 100, float(np.max(costs))),
-        Series("As entered", [part.yearly[2]], [given * 100], "marked"),
+        Series("As entered", [part.yearly[2]], [given * 100], "marked", 3),
     ]
     return Chart("missed", "When monitoring misses", "xy", "Missed warnings (%)", money, series, y_format="money")
 

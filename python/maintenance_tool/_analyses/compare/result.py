@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from maintenance_tool._analyses.analysis import borrowed_inputs
+from maintenance_tool._analyses.analysis import borrowed_inputs, settings_used
 from maintenance_tool._analyses.compare.charts import machine_chart
 from maintenance_tool._analyses.compare.part import is_described, read_part
 from maintenance_tool._analyses.compare.part_result import part_result
@@ -70,4 +70,5 @@ def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
         ],
         warnings=[*quote.findings.warnings, *found.warnings],
         data={"strategy_advice": data},
+        settings=settings_used(QUOTE, quote),
     )

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from maintenance_tool._analyses.fit.sentences import percent
 from maintenance_tool._analyses.fit.solution import Solution
-from maintenance_tool._analyses.result import Chart, Series
+from maintenance_tool._analyses.result import MOST_SERIES, Chart, Series
 from maintenance_tool._arrays import Floats
 
-_MOST_SERIES = 8
 _MOST_POINTS = 150
 _CURVE_POINTS = 60
 _NONE_LEFT = 12  # the cumulative hazard at which curves stop
@@ -20,7 +20,7 @@ _NONE_LEFT = 12  # the cumulative hazard at which curves stop
 def charts(solutions: Sequence[Solution], unit: str) -> list[Chart]:
     """The share failed, the probability plot and the failure rate. Of many groups, those with the most failures."""
     busiest = sorted(solutions, key=lambda each: -each.data.failures)
-    lines, plotted = busiest[:_MOST_SERIES], busiest[: _MOST_SERIES // 2]
+    lines, plotted = busiest[:MOST_SERIES], busiest[: MOST_SERIES // 2]
     age = f"Age ({unit})"
 
     def title(words: str, shown: Sequence[Solution]) -> str:
@@ -32,7 +32,8 @@ def charts(solutions: Sequence[Solution], unit: str) -> list[Chart]:
     else:
         shares = [_curve(each, each.group.name, on_paper=False) for each in lines]
         paper = [_curve(each, each.group.name, on_paper=True) for each in plotted]
-        paper += [series for each in plotted for series in _points(each, f"{each.group.name}, seen", on_paper=True)]
+        for at, each in enumerate(plotted):
+            paper += [replace(seen, colour=at) for seen in _points(each, f"{each.group.name}, seen", on_paper=True)]
     rates = []
     for each in lines:
         ages = np.linspace(0, _last_age(each), _CURVE_POINTS + 1)[1:]
@@ -40,7 +41,7 @@ def charts(solutions: Sequence[Solution], unit: str) -> list[Chart]:
         rates.append(Series(each.group.name, 1000 * each.life.hazard(ages), ages))
     return [
         Chart("failed", title("Share failed by each age", lines), "xy", age, "Share failed", shares,
-              y_format="percent"),
+              y_format="percent", y_max=1 if max(np.nanmax(each.y, initial=0) for each in shares) > 0.8 else None),
         Chart("probability", title("Probability plot on Weibull paper", plotted), "xy", age,
               "Cumulative hazard (1 = 63% failed)", paper, log_x=True, log_y=True),
         Chart("rate", title("Failure rate by age", lines), "xy", age, f"Failures per 1,000 {unit} of use", rates),

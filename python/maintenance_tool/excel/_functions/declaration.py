@@ -111,7 +111,7 @@ def worksheet_function(
 def as_cells(value: Any) -> Cells:
     """Whatever Excel or a Python caller passed, as rows of one length. A flat list is one row."""
     if hasattr(value, "columns"):  # a DataFrame
-        value = [list(value.columns), *value.to_numpy(dtype=object).tolist()]
+        value = [list(value.columns), *value.astype(object).where(value.notna(), None).to_numpy().tolist()]
     elif isinstance(value, Mapping):
         value = list(value.items())
     elif hasattr(value, "tolist"):
@@ -124,7 +124,7 @@ def as_cells(value: Any) -> Cells:
 
 
 def _table_cell(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
+    value = value.item() if isinstance(value, np.ndarray | np.generic) else value
     return "" if value is None or (isinstance(value, float) and not math.isfinite(value)) else value
 
 
