@@ -34,17 +34,18 @@ def _warning(solution: Solution) -> Chart | None:
         ages = np.linspace(0, 1.1 * solution.case.spells.stop.max(), 201)[1:]
         scores = [*solution.chain.scores, *(unit.score for unit in fleet)]
         limit = rule.warning_score(ages)
-        top = max(max(scores), limit.min()) + 1
+        top = max(max(scores), limit.min()) + 0.5
         bottom = min(min(scores), limit[np.isfinite(limit)].max(initial=-np.inf)) - 1
         if (shown := (limit <= top) & (limit >= bottom) & np.isfinite(limit)).any():
             series.append(Series("Replacement limit", risk_factor(limit[shown]), ages[shown]))
-    for verdict in VERDICTS:
-        units = [unit for unit in fleet if unit.verdict == verdict]
-        if units := [units[at] for at in _thinned(len(units))]:
-            factors, ages_now = risk_factor([unit.score for unit in units]), [unit.age for unit in units]
-            series.append(Series(verdict.capitalize(), factors, ages_now, "points"))
-    if not series:
+    if not fleet and not series:
         return None
+    # Series are coloured by their place: the limit, then green, amber and red. So an empty one keeps its place.
+    series = series or [Series("No limit in range", [math.nan], [math.nan])]
+    for verdict in reversed(VERDICTS) if fleet else ():
+        points = np.array([(risk_factor(u.score), u.age) for u in fleet if u.verdict == verdict] or [(math.nan,) * 2])
+        points = points[_thinned(len(points))]
+        series.append(Series(verdict.capitalize(), points[:, 0], points[:, 1], "points"))
     title = "Replace a unit when it reaches the line" if math.isfinite(rule.hazard_limit) else "The running units"
     return Chart("warning", title, "xy", "Age (hours)", "Risk factor (1 = average readings)", series, log_y=True)
 

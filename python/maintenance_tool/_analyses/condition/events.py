@@ -59,9 +59,9 @@ def read_events(inputs: Inputs) -> Events:
 
     running, date, began = has_status(table, "running"), seconds(table["date"]), seconds(table["start_date"])
     when = np.where(np.isnan(date), np.where(running, np.inf, began), date)
-    undated = np.isin(unit, unit[np.isnan(when)]) | (np.isinf(when).sum() == len(when))
-    in_order = labels.in_order(label) if (label >= 0).all() else np.zeros(len(unit))
-    rows = np.lexsort((in_order, running, np.where(undated, 0, when), unit))
+    undated = np.isin(unit, unit[np.isnan(when)])
+    in_order = labels.in_order(label) if (label >= 0).all() and labels.are_numbers else np.zeros(len(unit))
+    rows = np.lexsort((running, in_order, np.where(undated, 0, when), unit))
     unit, label, running, date, began = unit[rows], label[rows], running[rows], date[rows], began[rows]
     end, entry = table["age"][rows], table["entry_age"][rows]
 

@@ -63,7 +63,8 @@ def ranked_fleet(inputs: Inputs, case: Case, chain: Chain, policy: Policy, costs
             f"The readings of {records.units_of(running[stale])} are more than {_STALE_INTERVALS} inspections old, so "
             "the risk may be higher than shown. Take new ones."
         )
-    replace_in = policy.rule.replacement_age(score, age) - age
+    judged_from = age if case.fit.shape > 1 else np.maximum(age, interval)
+    replace_in = policy.rule.replacement_age(score, judged_from) - age
     verdict = np.where(replace_in <= 0, 0, np.where(replace_in < interval, 1, 2))
     hazard, hazard_ahead = base.hazard(age) * risk_factor(score), added_hazard(base, score, age, age + interval)
     remaining = np.array(remaining_life(base, chain, age, score, wait, inputs["confidence"]))

@@ -58,6 +58,13 @@ def from_events(inputs: Inputs, names: list[str]) -> Records:
            f"its life ended, at {hours(end[owner[at]])} in {events.row(life[at])}. Correct either. {_NEW_LIFE}"),
         rows,
     )  # fmt: skip
+    # Without dates, a fall in age may also be the life after the event. It is if only the earlier readings reach it.
+    short, reach = events.end[source] - latest, 2 * usual_gap(owner, age)
+    stops_short = np.isin(source, source[recorded & (short > reach) & ~events.running[source]])
+    faults(
+        table, "age", renewed & ~dated[by_age] & (stops_short & (short >= 0) & (short <= reach))[owner - 1],
+        lambda at: f"the age starts again here, after the life in {events.row(life[at])} ended. {_NEW_LIFE}", rows,
+    )  # fmt: skip
     inputs.stop_if_faulty()
     lives = Lives(events.unit[source], entry, end, events.failed[source] & recorded, events.running[source] & recorded)
     readings = Readings(owner, np.minimum(age, end[owner]), [table.extras[name][rows] for name in names])

@@ -51,11 +51,14 @@ class Names:
         numbers = {text: self._numbers.get(same_name(text), -2) for text in dict.fromkeys(texts)}
         return np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
 
+    @property
+    def are_numbers(self) -> bool:
+        """Whether all the names are whole numbers."""
+        return all(name.isdecimal() and len(name) < 18 for name in self.names)
+
     def in_order(self, numbers: Ints) -> Ints:
         """A key that sorts these names by value if all are whole numbers, and by first appearance otherwise."""
-        if not all(name.isdecimal() and len(name) < 18 for name in self.names):
-            return numbers
-        return np.array([*map(int, self.names), -1])[numbers]
+        return np.array([*map(int, self.names), -1])[numbers] if self.are_numbers else numbers
 
 
 def unit_column(table: InputTable) -> str:

@@ -147,6 +147,11 @@ def warnings(solution: Solution) -> list[str]:
     ours, fixed = (solution.back_test.get(name) for name in ("control_limit", "fixed_age"))
     if case.names and ours and fixed and ours.cost_rate > fixed.cost_rate * 1.005:
         found.append("In the back-test a fixed age was cheaper than replacing by condition, so the saving is unproven.")
+    if case.names and ours and ours.low > 1.1 * policy.outcome.cost_rate:
+        found.append(
+            f"In the back-test, replacing by condition cost {text(ours.cost_rate)} an hour rather than the predicted "
+            f"{text(policy.outcome.cost_rate)}. Budget for the higher figure."
+        )
     return found + _beyond_the_records(solution)
 
 

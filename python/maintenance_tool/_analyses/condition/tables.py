@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from maintenance_tool._analyses.condition.case import Case
-from maintenance_tool._analyses.condition.fleet import RUN_ON, SOON
+from maintenance_tool._analyses.condition.fleet import SOON
 from maintenance_tool._analyses.condition.sentences import age_text, p_text
 from maintenance_tool._analyses.condition.solution import Solution
 from maintenance_tool._analyses.formats import listed
@@ -78,7 +78,6 @@ def _fleet(solution: Solution) -> Table:
         f"The next inspection is {age_text(solution.chain.interval)} away. The risk factor is a unit's failure rate "
         "over that of one as old with average readings. Remaining life is the mean if it is left to fail and its "
         f"readings change as the fleet's have; {_level(solution)} of such units fail between the limits.",
-        [at for at, unit in enumerate(fleet) if unit.verdict != RUN_ON],
     )  # fmt: skip
 
 
@@ -105,7 +104,7 @@ def _back_test(solution: Solution) -> Table:
         "Back-test on held-out units",
         [
             ("Replace", "text"), _cost_column(solution), ("Lower limit", "number"), ("Upper limit", "number"),
-            ("Failures", "integer"), ("Planned replacements", "integer"),
+            ("Failures", "integer"), ("Planned changes", "integer"),
         ],
         [
             (labels[name] + (f", at most {age_text(each.up_to_age)}" if math.isfinite(each.up_to_age) else ""),
@@ -178,9 +177,9 @@ def _checks(solution: Solution) -> Table:
             return "Too few failures to tell"
         return f"{below if p_value < SIGNIFICANCE else above} ({p_text(p_value)})"
 
+    renewal = finding(trend.p_value if trend else None, "Renewal is doubtful", "None found")
     rows = [
-        ("Trend from life to life (Laplace)", finding(trend.p_value if trend else None, "Renewal is doubtful", "None found"),
-         trend and trend.statistic),
+        ("Trend from life to life (Laplace)", renewal, trend and trend.statistic),
         ("Fit of the residuals (chi-square)", finding(residuals.p_value, "Poor", "Not rejected"), residuals.chi_square),
     ]  # fmt: skip
     if selection.p_value is not None:
@@ -219,13 +218,13 @@ def _states(solution: Solution) -> Table:
     chain, rule = solution.chain, solution.policy.rule
     ages = rule.replacement_age(chain.scores)
     columns: list[tuple[str, Format]] = [
-        ("State", "integer"), ("Risk factor", "number"), ("New units", "percent"), ("Improves", "percent"),
+        ("State", "text"), ("Risk factor", "number"), ("New units", "percent"), ("Improves", "percent"),
         ("Stays", "percent"), ("Worsens", "percent"), ("Replace at age (hours)", _hours(solution)),
     ]  # fmt: skip
     columns = columns if rule.base.shape > 1 else columns[:-1]
     rows = [
-        (at + 1, risk_factor(chain.scores[at]), chain.start[at], moves[:at].sum(), moves[at], moves[at + 1 :].sum(),
-         ages[at] if math.isfinite(ages[at]) else "never")[: len(columns)]
+        (f"State {at + 1}", risk_factor(chain.scores[at]), chain.start[at], moves[:at].sum(), moves[at],
+         moves[at + 1 :].sum(), ages[at] if math.isfinite(ages[at]) else "never")[: len(columns)]
         for at, moves in enumerate(chain.transitions)
     ]  # fmt: skip
     note = "The bands of risk behind the policy, and how a unit moves from one inspection to the next."

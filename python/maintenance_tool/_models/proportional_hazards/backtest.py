@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from maintenance_tool._arrays import Bools, Floats
 from maintenance_tool._errors import NoAnswerError
-from maintenance_tool._models.proportional_hazards.chain import estimate_chain
+from maintenance_tool._models.proportional_hazards.chain import estimate_chain, inspected
 from maintenance_tool._models.proportional_hazards.fit import Likelihood, baseline, score_of
 from maintenance_tool._models.proportional_hazards.hazard import Costs
 from maintenance_tool._models.proportional_hazards.histories import Lives, Spells, firsts, lasts
@@ -49,6 +49,7 @@ def back_test(
     rank = np.lexsort((np.bincount(unit, spells.stop - spells.start), np.bincount(unit, spells.failed))).argsort()
     fold = (rank % FOLDS)[unit]
     by_limit, by_age = np.empty(len(fold)), np.empty(len(fold))
+    latest = np.maximum.accumulate(np.where(inspected(spells, interval), np.arange(len(fold)), 0))
     for held_out in range(min(FOLDS, len(units))):
         on_fold(held_out)
         held = fold == held_out
@@ -56,8 +57,8 @@ def back_test(
         fit = Likelihood(rest.start, rest.stop, rest.failed, rest.covariates, names).fit()
         chain = estimate_chain(baseline(fit), rest, score_of(fit, rest.covariates), interval, states)
         policy = best_policy(baseline(fit), chain, costs)
-        # Until its first readings are in, a unit is taken to be like any new one.
-        score = np.where(spells.known[held], score_of(fit, spells.covariates[held]), chain.start @ chain.scores)
+        # Readings count only from the inspection that sees them. Before the first, a unit is like any new one.
+        score = np.where(spells.known[held], score_of(fit, spells.covariates[latest[held]]), chain.start @ chain.scores)
         by_limit[held] = policy.rule.replacement_age(score, spells.start[held])
         by_age[held] = np.maximum(policy.fixed_age, spells.start[held])
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._lifetimes.distributions import Weibull
 from maintenance_tool._models.proportional_hazards.hazard import added_hazard, age_after, risk_factor, time_survived
@@ -28,12 +28,13 @@ class Chain:
     transitions: Floats
     start: Floats  # the chance of each state when new
     interval: float
-    edges: Floats = field(default_factory=lambda: np.empty(0))  # between the states, for a chain made from readings
+    edges: Floats | None = None  # between the states; by default, halfway
     moves_seen: int = 0
 
     def state(self, score: Floats) -> Ints:
         """The state that each score falls in."""
-        return np.searchsorted(self.edges, score, side="right")
+        edges = (self.scores[1:] + self.scores[:-1]) / 2 if self.edges is None else self.edges
+        return np.searchsorted(edges, score, side="right")
 
     @property
     def only_worsens(self) -> bool:
@@ -69,14 +70,20 @@ def estimate_chain(base: Weibull, spells: Spells, score: Floats, interval: float
     young = first & (spells.start <= max(interval / 2, np.quantile(spells.start[first], 0.1)))
     start = np.bincount(state[young], minlength=size) / young.sum()
 
-    # Of readings that come faster than inspections, one for each inspection is kept.
-    life, age, state = spells.life[spells.known], spells.start[spells.known], state[spells.known]
-    since_first = age - age[firsts(life)][np.cumsum(firsts(life)) - 1]
-    kept = firsts(life) | firsts(np.floor(since_first / interval + 0.25 + 1e-9).astype(np.int64))
-    life, age, state = life[kept], age[kept], state[kept]
+    seen = inspected(spells, interval)
+    life, age, state = spells.life[seen], spells.start[seen], state[seen]
     paired = life[1:] == life[:-1]
     transitions = estimate_transitions(state[:-1][paired], state[1:][paired], np.diff(age)[paired] / interval, size)
     return Chain(scores, transitions, start, interval, edges, int(paired.sum()))
+
+
+def inspected(spells: Spells, interval: float) -> Bools:
+    """Marks the spells that start with an inspection. Of readings that come faster, one in each interval counts."""
+    life, age = spells.life[spells.known], spells.start[spells.known]
+    since_first = age - age[firsts(life)][np.cumsum(firsts(life)) - 1]
+    seen = spells.known.copy()
+    seen[spells.known] = firsts(life) | firsts(np.floor(since_first / interval + 0.25 + 1e-9).astype(np.int64))
+    return seen
 
 
 def _band_edges(score: Floats, states: int) -> Floats:
