@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from maintenance_tool import _limits
+from maintenance_tool._analyses.formats import shown_column
 from maintenance_tool._analyses.quote.option_inputs import FEWEST_RUNS
 from maintenance_tool._analyses.quote.section import Section
 from maintenance_tool._analyses.quote.sentences import money, year_labels
@@ -21,6 +22,7 @@ from maintenance_tool._models.inspection.spread import Spread
 
 _LEVELS = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
 _HEADS = ("Mean", "Low (P10)", "Middle (P50)", "High (P90)")
+_BANDS = 14
 _APART, _ERRORS = 0.02, 3.0  # formula and simulation disagree when they are further apart than both of these
 
 
@@ -132,8 +134,8 @@ def _tables(solution: Solution, simulated: Simulated) -> list[Table]:
     known = not math.isnan(risk.availability[0].mean)
 
     def row(label: str, spread: Spread, format: Format) -> list[Any]:
-        error = f"{spread.standard_error:.4%}" if format == "availability" else Figure("", spread.standard_error)
-        error = Figure("", spread.standard_error, format) if format == "money" else error
+        size = spread.standard_error
+        error = f"{size:.4%}" if format == "availability" else Figure("", float(f"{size:.2g}"), "text")
         return [label, *(Figure("", value, format) for value in _figures(spread).values()), error]
 
     def columns(format: Format, what: str = "") -> list[tuple[str, Format]]:
@@ -143,14 +145,15 @@ def _tables(solution: Solution, simulated: Simulated) -> list[Table]:
     return [
         Table(
             "Risk of the proposal",
-            [("Over the horizon", "text"), *columns("number"), ("Standard error of the mean", "number")],
+            [("Over the horizon", "text"), *columns("number"), ("Standard error", "number")],
             [
                 row(f"TRMC, {currency}", risk.cost[0], "money"),
                 *[row("TRMC by chance alone", simulated.chance_alone, "money")] * simulated.has_doubt,
                 row("Failures", risk.failures[0], "decimal"),
                 *[row("Availability", risk.availability[0], "availability")] * known,
             ],
-            note="Simulated. There is 1 chance in 10 of a figure below the low one, and 1 in 10 of one above the high.",
+            note="Simulated. There is 1 chance in 10 of a figure below the low one, and 1 in 10 of one above the high. "
+            "The standard error is that of the mean.",
         ),
         Table(
             "Risk by year: cost",
@@ -171,19 +174,27 @@ def _tables(solution: Solution, simulated: Simulated) -> list[Table]:
     ]
 
 
+def _histogram(total: Spread, currency: str) -> Chart:
+    """Bands of a round width, which hold all but the rarest outcomes."""
+    least, most = total.quantile(0.002), total.quantile(0.998)
+    needed = max(most - least, most / 1000, 1e-6) / _BANDS
+    power = 10.0 ** math.floor(math.log10(needed))
+    width = next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= needed)
+    middles = width * np.arange(round(least / width), round(most / width) + 1)
+    edges = np.append(middles - width / 2, middles[-1] + width / 2)
+    below = 1 - np.array([total.chance_above(edge) for edge in edges])
+    likely = np.diff(below.clip(0.1, 0.9))
+    return Chart(
+        "risk", "What the whole horizon may cost", "stacked columns", f"Maintenance cost (TRMC), {currency}", "Chance",
+        [Series("The middle 8 chances in 10", likely), Series("The others", np.diff(below) - likely)],
+        [str(each) for each in shown_column(middles, "money")], "percent",
+    )  # fmt: skip
+
+
 def _charts(solution: Solution, risk: Risk) -> list[Chart]:
-    currency, total, years = solution.case.inputs["currency"], risk.cost[0], risk.cost[1:]
-    levels, marks = np.r_[0.005, np.arange(1, 50) / 50, 0.995], list(_LEVELS.values())
+    currency, years = solution.case.inputs["currency"], risk.cost[1:]
     return [
-        Chart(
-            "risk", "The chance that the cost stays below an amount", "xy",
-            f"Maintenance cost (TRMC) over the horizon, {currency}", "Chance",
-            [
-                Series("Simulated", levels, [total.quantile(level) for level in levels]),
-                Series("Low, middle and high", marks, [total.quantile(level) for level in marks], "marked"),
-            ],
-            y_format="percent",
-        ),
+        _histogram(risk.cost[0], currency),
         Chart(
             "risk_by_year", "Maintenance cost by year: 8 chances in 10 lie between the dashed lines", "xy", "Year",
             currency,
@@ -192,7 +203,7 @@ def _charts(solution: Solution, risk: Risk) -> list[Chart]:
                     head, [year.quantile(level) for year in years], range(1, len(years) + 1),
                     "line and points" if level == 0.5 else "dashed" if len(years) > 1 else "points",
                 )
-                for head, level in zip(_HEADS[1:], marks, strict=True)
+                for head, level in zip(_HEADS[1:], _LEVELS.values(), strict=True)
             ],
             y_format="money",
         ),

@@ -58,6 +58,8 @@ def baseline_words(solution: Solution) -> str:
 
 def _percent(new: float, old: float) -> str:
     whole = math.floor(abs(new / old - 1) * 100 + 0.5)
+    if whole == 100 and 0 < new < old:
+        return "over 99%"
     return f"{whole}%" if whole else "under 1%"
 
 

@@ -32,15 +32,15 @@ def tornado_section(solution: Solution) -> Section:
 
     labels = [_label(solution, swing) for swing in swings]
     lower, higher = (f"{share * 100:.3g}% {word}" for word in ("lower", "higher"))
-    note = "Each input is changed by itself, and the proposal is kept. The best frequency is followed from a quarter "
-    note += "of each input to four times it."
+    note = "Each input is changed by itself, and the proposal is kept. The best frequency, now "
+    note += f"{solution.best_visits} a year, is followed from a quarter of each input to four times it."
     if any(swing.switches is None for swing in swings):
         note += f" It is not followed for simulated components, nor for more than {MOST_SEARCHED} components at once."
     table = Table(
         "What would change the answer",
         (
             ("Input", "text"), (f"TRMC if {lower}", "money"), (f"TRMC if {higher}", "money"),
-            (f"Best leaves {solution.best_visits} a year below", "text"), ("And above", "text"),
+            ("Best frequency if lower", "text"), ("Best frequency if higher", "text"),
         ),
         [
             (label, *(plan.trmc + swing.changes), *(_switch_words(solution, swing, side) for side in (0, 1)))
@@ -80,13 +80,11 @@ def _switch_words(solution: Solution, swing: Swing, side: int) -> str:
         return "not followed"
     if (switch := swing.switches[side]) is None:
         return "no change"
+    words = f"{switch.visits} a year {('below', 'above')[side]}"
     if (value := _value(solution, swing)) is None:
-        return f"{switch.factor:.0%} of it: {switch.visits} a year"
-    amount = (
-        f"{float(f'{value * switch.factor:.3g}'):,.10g}" if value * switch.factor < 1e9 else text(value * switch.factor)
-    )
-    unit = {"life": " h (mean)", "crt_months": " months"}.get(swing.name, "")
-    return f"{amount}{unit}: {switch.visits} a year"
+        return f"{words} {switch.factor:.0%} of it"
+    unit = {"life": " h mean", "crt_months": " months"}.get(swing.name, "")
+    return f"{words} {text(float(f'{value * switch.factor:.3g}'), 'text')}{unit}"
 
 
 def _data(solution: Solution, swing: Swing) -> dict[str, Any]:

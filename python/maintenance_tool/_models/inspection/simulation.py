@@ -19,10 +19,11 @@ from maintenance_tool._models.inspection.wear import yearly_repairs
 
 Progress = Callable[[str, int, int], None]  # what is being done, steps done, steps in all
 
-_BATCH_POSITIONS = 12_000  # small enough for the processor's cache
+_BATCH_POSITIONS = 50_000  # small enough for the processor's cache
 _COUPLED_BATCH_POSITIONS = 2**17  # few of these move in any one step, so more are needed to fill it
 _BATCH_RUNS = 2_500
 _STEP_EVENTS = 1_000  # a step takes as long as this many events, however few it holds
+_DEPTH_EVENTS = 10  # the same, shared among a hundred runs
 _QUICK_EVENTS, _CLOSE_EVENTS = 8, 400  # the most that each run asked for may spend on one plan
 _CLOSE_PLANS = 8  # about how many plans are estimated closely
 _CELL_EVENTS = 16  # keeping a component's year at one frequency counts as this many events, to bound the memory
@@ -43,7 +44,8 @@ def events_per_run(machine: Machine, timeline: Timeline, per_position: Floats) -
     if timeline.start_age_hours:
         past = Timeline(timeline.start_age_hours, timeline.start_age_hours)
         renewals = renewals + yearly_repairs(machine, past, machine.past_inspections > 0)[:, 0]
-    return float(machine.positions @ (renewals + machine.redundant)) + len(machine.lives)
+    steps = renewals[machine.positions > 0].max(initial=0.0)  # with few positions and many renewals, these set the time
+    return max(float(machine.positions @ (renewals + machine.redundant)) + len(machine.lives), _DEPTH_EVENTS * steps)
 
 
 class _Tally:
@@ -99,6 +101,8 @@ def simulate(
     chance = (Lives(worst, timeline.hours_per_year) if worst else lives).chance_of_damage(years)
     room = _COUPLED_BATCH_POSITIONS if machine.simulated.any() else _BATCH_POSITIONS
     size = int(np.clip(room / (machine.positions @ chance[0] + chance.size), 1, _BATCH_RUNS))
+    # Once glibc has freed a block this large, it keeps each batch's memory for the next. That halves the time.
+    np.empty(3_000_000)
     tally = _Tally(values, visits.size, counts)
     for number, done in enumerate(range(0, runs, size)):
         count, rng = min(size, runs - done), np.random.default_rng([seed, number])

@@ -44,8 +44,9 @@ def draw_front(document: Document, result: Result, workings: Workings) -> Page:
     for table in result.tables:
         if table.title == OFFERS_TITLE:
             page.table(live_offers(workings, table))
-    page.chart(chart, min(max(page.room - 35, 200), 320))
-    page.text("To try your own downtime cost or prices, change them on the Assumptions sheet.", "Note")
+    page.chart(chart, min(max(page.room - 35, 160), 320))
+    if page.room > 20:
+        page.text("To try your own downtime cost or other costs, change them on the Assumptions sheet.", "Note")
     return page
 
 

@@ -17,7 +17,7 @@ def _same(new: str, old: str) -> str:
 
 def _percent(new: str, old: str) -> str:
     whole = f"ROUND(ABS({new}/{old}-1)*100,0)"
-    return f'IF({whole}=0,"under 1",{whole})&"%"'
+    return f'IF({whole}=0,"under 1",IF(AND({whole}=100,{new}>0,{new}<{old}),"over 99",{whole}))&"%"'
 
 
 def headline(workings: Workings) -> Formula:
