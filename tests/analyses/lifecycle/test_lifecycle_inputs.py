@@ -122,6 +122,13 @@ def test_held_out_rows_never_reach_the_fit(run):
     assert any("only 20 held-out units" in warning for warning in fair["warnings"])
 
 
+def test_a_measurement_typed_with_its_unit_is_not_dropped_in_silence(run):
+    header, *rows = measured()
+    found = run(measurements=[[*header, "Rise"], *([*row, f"{at} mm"] for at, row in enumerate(rows))]).json
+    assert list(found["prediction"]["coefficients"]) == ["Gap"]
+    assert any('hold text: "Rise"' in warning for warning in found["warnings"])
+
+
 def test_a_fault_in_a_workbook_names_its_cell(tool):
     book = Workbook()
     book.active.title = "Errors"

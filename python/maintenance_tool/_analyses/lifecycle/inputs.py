@@ -145,7 +145,7 @@ MEASUREMENTS = TableSpec(
         Field("held_out", "Held out", "flag",
               "Yes keeps this unit from the fit, to test it. With the column blank, units are picked at random."),
     ),
-    label_column="unit", extras="numbers", max_rows=20_000,
+    label_column="unit", extras="any", max_rows=20_000,
 )
 # fmt: on
 TABLES = (DESIGNS, READING_ERRORS, CURVE_POINTS, MEASUREMENTS, *LIFETIME_TABLES)

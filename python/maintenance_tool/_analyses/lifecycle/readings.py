@@ -102,15 +102,26 @@ def read_trial(inputs: Inputs) -> Trial | None:
     return Trial(*counts) if any(counts) and None not in counts else None
 
 
+def _measured(table: InputTable) -> dict[str, Floats]:
+    """The user's own columns of numbers."""
+    return {name: values for name, values in table.extras.items() if not isinstance(values, list)}
+
+
 def check_measurements(table: InputTable) -> None:
     """Record the faults that show without a fit."""
+    measured = _measured(table)
+    if texts := [f'"{name}"' for name in table.extras if name not in measured]:
+        table.findings.warn(
+            f"{table.place(None)}: not used to predict wear, as the cells hold text: {listed(texts)}. "
+            "Enter measurements as plain numbers, with any unit in the header."
+        )
     if len(table) and not table.heading("wear"):
         table.fault(None, "wear", "the Measurements table has no column Wear. Add the true wear of the opened units.")
-    if len(table) and not table.extras:
+    if len(table) and not measured:
         table.fault(None, "", "the table has no measurements. Add a column of numbers for each, under its name.")
-    if len(table.extras) > MOST_MEASUREMENTS:
+    if len(measured) > MOST_MEASUREMENTS:
         table.fault(None, "", f"the table is over the limit of {MOST_MEASUREMENTS} measurements. Leave some out.")
-    for name, values in table.extras.items():
+    for name, values in measured.items():
         for row in np.flatnonzero(np.isnan(values)).tolist():
             table.fault(row, name, "the measurement is missing. Enter it, or remove the row.")
 
@@ -120,7 +131,8 @@ def read_prediction(inputs: Inputs) -> Prediction | None:
     table = inputs.tables["measurements"]
     if not len(table):
         return None
-    names, values = list(table.extras), np.column_stack(list(table.extras.values()))
+    measured = _measured(table)
+    names, values = list(measured), np.column_stack(list(measured.values()))
     wear, known = prediction.in_stages(table["wear"], inputs["wear_stage"]), ~np.isnan(table["wear"])
     held = known & np.array([bool(flag) for flag in table["held_out"]])
     if all(flag is None for flag in table["held_out"]):

@@ -153,14 +153,15 @@ class Appraisal:
     def by_limit(self) -> tuple[Floats, Floats]:
         """Limits and their rates, at the best interval."""
         plan = self.fair["wear_limit"].plan
-        limits = np.union1d(search.LIMITS, [plan.wear_limit or 0.0])
+        limits = np.union1d(search.LIMITS[4::5] if self._is_frequent else search.LIMITS, [plan.wear_limit or 0.0])
         return limits, self._rates(limits, plan.interval or 0.0)
 
     @cached_property
     def by_interval(self) -> tuple[Floats, Floats]:
         """Intervals and their rates, at the best limit."""
         plan = self.fair["wear_limit"].plan
-        intervals = (plan.interval or 0.0) * 4 ** np.linspace(-1, 1, 81)
+        powers = np.linspace(-0.25, 1, 11) if self._is_frequent else np.linspace(-1, 1, 81)
+        intervals = (plan.interval or 0.0) * 4**powers
         return intervals, self._rates(plan.wear_limit or 0.0, intervals)
 
     @cached_property
@@ -178,6 +179,11 @@ class Appraisal:
             "wear_limit": _range_around(*self.by_limit, plan.wear_limit or 0.0),
             "interval": _range_around(*self.by_interval, plan.interval or 0.0),
         }
+
+    @property
+    def _is_frequent(self) -> bool:
+        """Whether there are so many visits in a life that plans are slow to price, and curves get fewer points."""
+        return self.design.mean_life > 0.9 * search.MOST_VISITS * (self.fair["wear_limit"].plan.interval or 0.0)
 
     def _rates(self, limits: Floats | float, intervals: Floats | float) -> Floats:
         cycles = self._fair.inspected(limits, intervals, self.case.readings, self.case.discount)
