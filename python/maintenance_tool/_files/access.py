@@ -6,7 +6,9 @@ import errno
 import os
 import re
 import secrets
-from collections.abc import Iterable
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,10 +24,25 @@ def shipped(name: str) -> Path:
 
 def open_input(path: Path) -> BinaryIO:
     """The file, open for reading."""
-    try:
+    with _plain_errors(path):
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a pipe or a device, which can be read only once. Save it as a file first.")
         return path.open("rb")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[BinaryIO]:
+    """As `open_input`, for a file that may also fail part way: on Windows a lock can show only then."""
+    with _plain_errors(path), open_input(path) as file:
+        yield file
+
+
+@contextmanager
+def _plain_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except PermissionError:
@@ -43,29 +60,37 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     if os.path.exists(path):
         if any(each.exists() and path.samefile(each) for each in inputs):
             raise InputError(f"{path} is one of the inputs, and is never overwritten. Choose another name.")
-        if os.path.exists(lock := path.with_name("~$" + path.name)):
-            raise InputError(f"{path} is open in Excel. Close it and try again; if it is closed, delete {lock.name}.")
+        for program, lock in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
+            if os.path.exists(path.with_name(lock)):
+                raise InputError(
+                    f"{path} is open in {program}. Close it and try again; if it is closed, delete {lock}."
+                )
 
 
 def write_whole(path: Path, content: bytes) -> None:
     """Write beside the target and then swap, so that a failure leaves the earlier file as it was."""
     check_output(path)
-    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    target = Path(os.path.realpath(path))  # a link to a team's file must stay a link
+    draft = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
         try:
             with draft.open("xb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            os.replace(draft, path)
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
         finally:
+            with suppress(OSError):
+                draft.chmod(0o600)  # Windows deletes no read-only file
             draft.unlink(missing_ok=True)
     except PermissionError:
         raise InputError(
             f"{path} cannot be written. Close it if it is open in Excel, or choose a folder that you may write to."
         ) from None
     except OSError as error:
-        remedy = "Free some space" if error.errno == errno.ENOSPC else "Choose another name or folder"
+        remedy = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another name or folder"
         raise InputError(f"{path} cannot be written: {error.strerror}. {remedy}; nothing was changed.") from None
 
 

@@ -7,12 +7,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 from maintenance_tool import _limits
 from maintenance_tool._errors import InputError
-from maintenance_tool._files.access import open_input
+from maintenance_tool._files.access import reading
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.raw import Grid, Row
@@ -23,51 +25,88 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_MARKUP = re.compile(
+    rb"(?:\xef\xbb\xbf)?\s*(?:<(?:\?xml|!doctype|html|head|meta|table|div|style)\b|mime-version:)", re.I
+)
+_MIXED = "utf-8 with stray cp1252"
+_END = "\uffff"  # a last line of our own, which ends up in a cell if a quotation mark is never closed
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("maintenance_tool.cp1252", _as_cp1252)
 
 
 def delimited_grid(path: Path, spec: TableSpec, renames: Mapping[str, str], encoding: str | None) -> Grid:
     """The file's rows, split at the delimiter under which its header reads best."""
-    encoding, warnings = (encoding, ()) if encoding else _encoding(path)
-    _refuse_too_long(path, spec)
-
-    def grid(delimiter: str) -> Grid:
-        return Grid(lambda: _rows(path, encoding, delimiter), str(path), delimiter=delimiter, warnings=warnings)
+    if path.is_file() and path.stat().st_size > _limits.UNPACKED_BYTES:
+        raise InputError(f"{path} is over the limit of {_limits.UNPACKED_BYTES / 1e6:,.0f} MB. Split it.")
+    encoding, warnings = _encoding(path, encoding)
 
     def fit(delimiter: str) -> tuple[int, int, bool]:
-        candidate = grid(delimiter)
-        header = find_header(candidate, spec, renames)
+        rows: list[Row] = []
+        with suppress(_QuoteError):  # quotation marks need only make sense under the right delimiter
+            rows.extend(row for _, row in islice(_rows(path, encoding, delimiter), 200))
+        header = find_header(Grid.of(rows), spec, renames)
         if header is None:
             return 0, 0, False
         # In a file of one column, a comma is part of a number.
-        overflows = any(len(row) > len(header.texts) for _, row in islice(candidate.rows(), 200))
-        return len(header.positions), len(header.texts), not overflows
+        return len(header.positions), len(header.texts), all(len(row) <= len(header.texts) for row in rows)
 
-    return grid(max(",;\t|", key=fit))
+    delimiter = max(",;\t|", key=fit)
+    grid = Grid(lambda: _rows(path, encoding, delimiter), str(path), delimiter=delimiter, warnings=warnings)
+    _refuse_too_long(path, grid, spec)
+    return grid
 
 
-def _encoding(path: Path) -> tuple[str, tuple[str, ...]]:
-    with open_input(path) as file:
+class _QuoteError(InputError):
+    """Quotation marks that do not pair up."""
+
+
+def _encoding(path: Path, named: str | None) -> tuple[str, tuple[str, ...]]:
+    """The encoding, and a warning if it is a guess. One run may read several files, so a file's own mark wins."""
+    with reading(path) as file:
         block = file.read(_BLOCK)
+        if _MARKUP.match(block):
+            raise InputError(f"{path} is a web page or XML, whatever its name. Open it in Excel and save it as .xlsx.")
         for mark, encoding in _MARKS:
             if block.startswith(mark):
                 return encoding, ()
-        if block.count(0) > len(block) / 4:
-            return "utf-16-le" if block[1::2].count(0) > block[::2].count(0) else "utf-16-be", ()
-        if re.search(rb"[\x00-\x08\x0e-\x19]", block.rstrip(b"\0")) or block.startswith(b"%PDF"):
+        even, odd = block[::2].count(0), block[1::2].count(0)
+        if abs(even - odd) > len(block) / 8:
+            return "utf-16-le" if odd > even else "utf-16-be", ()
+        if named:
+            return named, ()
+        if re.search(rb"[\x01-\x08\x0e-\x19]", block) or block.startswith(b"%PDF"):
             raise InputError(f"{path} is neither a workbook nor a text table. Save the table as .xlsx or CSV.")
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            while block:
-                decoder.decode(block)
-                block = file.read(_BLOCK)
-            return "utf-8", ()
-        except UnicodeDecodeError:
-            encoding = _code_page(block)
-    if not re.search(r"[^\W\x00-\x7f]", block.decode(encoding, "replace")):
+        file.seek(0)
+        lines = (line for lines in iter(lambda: file.readlines(_BLOCK), []) for line in _beyond_ascii(lines))
+        valid, invalid = 0, bytearray()
+        for line in lines:
+            try:
+                line.decode()
+                valid += 1
+            except UnicodeDecodeError:
+                invalid += line
+                if len(invalid) > _BLOCK:
+                    break
+    if not invalid:
+        return "utf-8", ()
+    good = len(re.findall(r"[^\x00-\x7f]", invalid.decode(errors="ignore")))
+    mixed = valid + good >= invalid.decode(errors="replace").count("\ufffd")
+    encoding = _MIXED if mixed else _code_page(bytes(invalid))
+    if encoding == "cp1252" and not re.search(r"[^\W\x00-\x7f]", invalid.decode(encoding, "replace")):
         return encoding, ()
     return encoding, (
         f"{path} was read as {encoding}. If names look wrong, name its code page: --set encoding=cp1250.",
     )
+
+
+def _beyond_ascii(lines: list[bytes]) -> list[bytes]:
+    return [line for line in lines if not line.isascii()]
 
 
 def _code_page(block: bytes) -> str:
@@ -80,42 +119,45 @@ def _code_page(block: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def _refuse_too_long(path: Path, spec: TableSpec) -> None:
-    """Counting the filled lines takes a moment; parsing them all would not."""
-    if path.stat().st_size > _limits.UNPACKED_BYTES:
-        raise InputError(f"{path} is over the limit of {_limits.UNPACKED_BYTES / 1e6:,.0f} MB. Split it.")
-    if path.stat().st_size > _limits.TABLE_ROWS:
-        with open_input(path) as file:
-            blocks = iter(lambda: file.read(_BLOCK), b"")
-            lines = sum(len(block.translate(None, b",;\t \r\0").split()) for block in blocks)
-        if lines > _limits.TABLE_ROWS + 2_000:
-            raise InputError(f"{path}: the {spec.title} table is over the limit of {spec.max_rows:,} rows. Split it.")
+def _refuse_too_long(path: Path, grid: Grid, spec: TableSpec) -> None:
+    """Counting the lines takes a moment; reading their values would not."""
+    most = _limits.TABLE_ROWS + 2_000  # titles and totals are no rows; the reader itself has the last word
+    lines, quoted = 0, False
+    with reading(path) as file:
+        while block := file.read(_BLOCK):
+            lines += len(block.translate(None, b",;|\t \0").split())
+            quoted = quoted or b'"' in block
+    if lines > most and (not quoted or any(islice((row for _, row in grid.rows() if any(row)), most, None))):
+        raise InputError(f"{path}: the {spec.title} table is over the limit of {spec.max_rows:,} rows. Split it.")
 
 
 def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, Row]]:
-    line = 1
+    line, width = 1, 0
+    codec, errors = ("utf-8", "maintenance_tool.cp1252") if encoding == _MIXED else (encoding, "strict")
     try:
-        with open_input(path) as file, io.TextIOWrapper(file, encoding, newline="") as text:
+        with reading(path) as file, io.TextIOWrapper(file, codec, errors, newline="") as text:
             lines = (each.strip("\ufeff\x1a\0") for each in text)
-            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+            reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
             for row in reader:
-                if reader.line_num > line and _swallowed_rows(row, delimiter):
-                    raise csv.Error("a quotation mark is never closed")
+                if reader.line_num > line:
+                    if row[-1].endswith(_END) or _swallowed_rows(row, delimiter, width):
+                        raise csv.Error("a quotation mark is not closed on its line")
+                elif row == [_END]:
+                    return
                 yield line, row
-                line = reader.line_num + 1
+                line, width = reader.line_num + 1, len(row) or width
     except LookupError:
         raise InputError(f'"{encoding}" is not a text encoding. Use one such as utf-8 or cp1252.') from None
     except UnicodeError:
         raise InputError(
-            f"{path} is not {encoding} text throughout. Save it as CSV UTF-8, or name its code page: "
-            "--set encoding=cp1252."
+            f"{path} is not {encoding} text throughout, or was cut short. Save it as CSV UTF-8, or name its code "
+            "page: --set encoding=cp1252."
         ) from None
     except csv.Error as error:
-        raise InputError(f"{path}, line {line}: {error}. Check the quotation marks on that line.") from None
+        raise _QuoteError(f"{path}, line {line}: {error}. Check the quotation marks on that line.") from None
 
 
-def _swallowed_rows(row: Row, delimiter: str) -> bool:
-    """Whether a cell of several lines holds what look like whole rows of the table."""
-    later_lines = [part for cell in row for part in cell.splitlines()[1:]]
-    whole = [part.count(delimiter) >= max(len(row) - 1, 2) for part in later_lines]
-    return bool(whole) and all(whole[:-1] or whole)
+def _swallowed_rows(row: Row, delimiter: str, width: int) -> bool:
+    """Whether each line of a row of several is a whole row of the table, as between two ditto marks."""
+    lines = [line for line in _LINE_END.split(delimiter.join(row)) if line]
+    return width > 1 and len(lines) > 1 and all(line.count(delimiter) >= width - 1 for line in lines)

@@ -9,26 +9,28 @@ import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from maintenance_tool import _limits
 from maintenance_tool._errors import InputError, column_letters
-from maintenance_tool._files.access import open_input
-from maintenance_tool._inputs.raw import BadCell, error_cell
+from maintenance_tool._files.access import reading
+from maintenance_tool._files.sheet_xml import Survey, column_number, survey, whole_rows
+from maintenance_tool._inputs.raw import BadCell, error_cell, is_blank
 
 Cells = list[list[Any]]  # a sheet from A1, row by row
 LAST_ROW = 1_048_576
 
 _REFERENCE = re.compile(r"=?(?:'((?:[^']|'')+)'|([^'!]+))!\$?([A-Z]+)\$?(\d+)(?::\$?([A-Z]+)\$?(\d+))?")
-_NOT_STORED = BadCell(
-    "a formula", "the formula has no stored value. Open the file in Excel and save it, or type the value."
+_MERGED = BadCell(
+    "a merged number",
+    "the number is merged over several rows, and could be for each or for all. Unmerge it and fill in every row.",
 )
-
-
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+_SHARED, _MOST_SHARED = (float, str), 300_000
+_SPARE_BLOCKS = 4  # of formats below the last value; more are cut off before the values are read
 
 
 class Area(NamedTuple):
@@ -46,8 +48,8 @@ class Area(NamedTuple):
         found = _REFERENCE.fullmatch(reference)
         if not found or found[2] == "#REF":
             return None
-        row, column = int(found[4]), _column_number(found[3])
-        size = (int(found[6]) - row + 1, _column_number(found[5]) - column + 1) if found[5] else (1, 1)
+        row, column = int(found[4]), column_number(found[3])
+        size = (int(found[6]) - row + 1, column_number(found[5]) - column + 1) if found[5] else (1, 1)
         return Area((found[1] or found[2]).replace("''", "'"), row, column, *size)
 
     @property
@@ -168,61 +170,78 @@ class _ZippedBook(SavedBook):
             for name in index.iterfind(".//{*}definedName"):
                 if "localSheetId" not in name.attrib:  # a copied sheet brings local twins of our names
                     self.names[name.attrib["name"].lower()] = name.text or ""
+            calculation = index.find("{*}calcPr")
+            self._awaits_calculation = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
             self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def _load(self, sheet: str) -> Cells:
         with self._reading():
-            unusable = self._scan(sheet)
-            cells: Cells = self._values.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        for (row, column), cell in unusable.items():
-            cells.extend([] for _ in range(row - len(cells)))
-            cells[row - 1].extend([None] * (column - len(cells[row - 1])))
-            cells[row - 1][column - 1] = cell
-        return cells
+            with self._zip.open(self._parts[sheet]) as part:
+                found = survey(part, self._awaits_calculation)
+            if found.height * found.width > _limits.SHEET_CELLS:
+                raise InputError(
+                    f"{self.source}: the values on the sheet {sheet} reach row {found.height:,} and column "
+                    f"{column_letters(found.width)}, over the limit of {_limits.SHEET_CELLS:,} cells. "
+                    "Delete stray cells."
+                )
+            values = self._trimmed(sheet, found) if found.blocks - found.filled_blocks > _SPARE_BLOCKS else self._values
+            cells = _from_a1(values.get_sheet_by_name(sheet))
+        for spot, cell in found.unusable.items():
+            if spot is None:
+                raise InputError(f"{self.source}, somewhere on the sheet {sheet}: {cell.message}")
+            _put(cells, *spot, cell)
+        return _unmerged(cells, found.merges)
 
-    def _scan(self, sheet: str) -> dict[tuple[int, int], BadCell]:
-        """Find the cells with no usable value, and refuse a sheet whose values span too many cells."""
-        unusable, height, width = {}, 1, 26
-        for xml in self._whole_rows(sheet):
-            for clue in re.finditer(rb"""t=["']e["']|(?:</f>|<f\b[^>]*/>)\s*(?:</c>|<v\s*/>|<v></v>)""", xml):
-                cell = _cell_at(xml, clue.start())
-                if cell and clue[0].startswith(b"t="):
-                    code = re.search(rb"<v>([^<]*)", cell[3])
-                    unusable[int(cell[2]), _column_number(cell[1].decode())] = error_cell(
-                        code[1].decode() if code else "#N/A"
-                    )
-                elif cell and not re.search(rb"""t=["']str["']""", cell[0]):
-                    unusable[int(cell[2]), _column_number(cell[1].decode())] = _NOT_STORED
-            if last := _cell_at(xml, max(xml.rfind(b"<v>"), xml.rfind(b"<is>"), 0)):
-                height = int(last[2])
-            wide = set(re.findall(rb'<c r="([A-Z]{2,3})[0-9]+"[^>]*(?<!/)><[vif]', xml))
-            width = max([width, *(_column_number(letters.decode()) for letters in wide)])
-        if height * width > _limits.SHEET_CELLS:
-            raise InputError(
-                f"{self.source}: the values on the sheet {sheet} reach row {height:,} and column "
-                f"{column_letters(width)}, over the limit of {_limits.SHEET_CELLS:,} cells. Delete stray cells."
-            )
-        return unusable
+    def _trimmed(self, sheet: str, found: Survey) -> Any:
+        """The workbook with one sheet, and that without the formatted rows below its last value."""
+        from python_calamine import CalamineWorkbook
 
-    def _whole_rows(self, sheet: str) -> Iterator[bytes]:
-        with self._zip.open(self._parts[sheet]) as part:
-            rest = b""
-            while block := part.read(2**22):
-                xml = rest + block
-                if b":c " in xml:  # some exporters prefix every tag
-                    xml = re.sub(rb"<(/?)\w+:", rb"<\1", xml)
-                end = max(xml.rfind(b"<row"), 0)
-                rest = xml[end:]
-                yield xml[:end]
-            yield rest
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as copy:
+            for name in self._zip.namelist():
+                if name.endswith((".xml", ".rels")) and name not in self._parts.values():
+                    copy.writestr(name, self._zip.read(name))
+            with self._zip.open(self._parts[sheet]) as part, copy.open(self._parts[sheet], "w") as short:
+                short.writelines(islice(whole_rows(part), max(found.filled_blocks, 1)))
+                short.write(b"</sheetData></worksheet>")
+        content.seek(0)
+        return CalamineWorkbook.from_filelike(content)
 
 
-def _cell_at(xml: bytes, position: int) -> re.Match[bytes] | None:
-    """The cell element round a position: its column letters, row and content."""
-    start = xml.rfind(b"<c ", 0, position)
-    pattern = re.compile(rb"""<c [^>]*?\br=["']([A-Z]+)([0-9]+)["'][^>]*?(?<!/)>(.*?)</c>""", re.DOTALL)
-    found = pattern.match(xml, start) if start >= 0 else None
-    return found if found and found.end() > position else None
+def _from_a1(sheet: Any) -> Cells:
+    """A calamine sheet's values. A long table repeats most of them, so each is held once."""
+    if sheet.start is None:
+        return []
+    cells: Cells = []
+    seen: dict[Any, Any] = {}
+    margin = [""] * sheet.start[1]
+    for row in sheet.iter_rows():
+        cells.append(margin + [seen.setdefault(cell, cell) if type(cell) in _SHARED else cell for cell in row])
+        if len(seen) > _MOST_SHARED:
+            seen.clear()
+    return cells
+
+
+def _put(cells: Cells, row: int, column: int, value: Any) -> None:
+    cells.extend([] for _ in range(row - len(cells)))
+    cells[row - 1].extend([None] * (column - len(cells[row - 1])))
+    cells[row - 1][column - 1] = value
+
+
+def _unmerged(cells: Cells, merges: list[tuple[int, int, int]]) -> Cells:
+    """A name or date merged over several rows holds for each that has values of its own."""
+    covered = []
+    for top, bottom, column in merges:
+        if top < min(bottom, len(cells)) and column <= len(cells[top - 1]):
+            value = cells[top - 1][column - 1]
+            value = value if isinstance(value, str | date | bool | BadCell | None) else _MERGED
+            covered += [(row, column, value) for row in range(top + 1, min(bottom, len(cells)) + 1)]
+    for row, column, _ in covered:
+        _put(cells, row, column, None)  # LibreOffice keeps values hidden under a merged cell
+    for row, column, value in covered:
+        if not all(map(is_blank, cells[row - 1])):
+            _put(cells, row, column, value)
+    return cells
 
 
 class _BinaryBook(SavedBook):
@@ -236,7 +255,9 @@ class _BinaryBook(SavedBook):
             raise _protected(path)
         with self._reading():
             try:
-                self._book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True)
+                self._book = xlrd.open_workbook(
+                    file_contents=content, logfile=io.StringIO(), on_demand=True, formatting_info=True, ragged_rows=True
+                )
             except xlrd.XLRDError as error:
                 raise _protected(path) if "encrypted" in str(error) else error from None
             self.sheet_names = self._book.sheet_names()
@@ -259,11 +280,15 @@ class _BinaryBook(SavedBook):
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
             if cell.ctype == xlrd.XL_CELL_DATE:
-                return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+                with suppress(OverflowError):
+                    moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+                    return moment.time() if 0 <= cell.value < 1 else moment
             return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
         with self._reading():
-            return [[value(cell) for cell in row] for row in self._book.sheet_by_name(sheet).get_rows()]
+            found = self._book.sheet_by_name(sheet)
+            cells = [[value(cell) for cell in row] for row in found.get_rows()]
+        return _unmerged(cells, [(top + 1, bottom, left + 1) for top, bottom, left, _ in found.merged_cells])
 
 
 def _protected(path: Path) -> InputError:
@@ -276,7 +301,7 @@ def _too_large(path: Path) -> InputError:
 
 def open_book(path: Path) -> SavedBook | None:
     """The workbook in a file, or None if it is not one. The content decides, not the file's ending."""
-    with open_input(path) as file:
+    with reading(path) as file:
         start = file.read(8)
         kind = _ZippedBook if start[:4] == b"PK\3\4" else _BinaryBook if start[:4] == b"\xd0\xcf\x11\xe0" else None
         if kind is None:

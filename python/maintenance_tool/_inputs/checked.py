@@ -93,7 +93,9 @@ def check(settings: Sequence[Field], tables: Sequence[TableSpec], raw: RawInputs
         inputs.settings[setting.name] = _value(column, mark, order)
     for reader in readers:
         grid = reader.table.grid
-        inputs.tables[reader.table.spec.name] = reader.finish(shown.get(grid.source, ""), named_mark, order)
+        mark = shown.get(grid.source, "") if marks[grid.source] or named_mark else reader.hinted_mark()
+        inputs.tables[reader.table.spec.name] = reader.finish(mark, named_mark, order)
+        reader.check_currency(inputs.settings.get("currency") or "")
         for warning in grid.warnings:
             inputs.warn(warning)
     return inputs

@@ -5,6 +5,15 @@ from __future__ import annotations
 import math
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
+
+from maintenance_tool._inputs.fields import narrow
+
+Readings = tuple[float, float, float]  # one for each of ORDERS
+ORDERS = ("day first", "month first", "year first")
+NO_DATE = (math.nan,) * 3
+# A date outside these years is a number in a date's format, or an export's stand-in for none, such as 9999-12-31.
+YEARS = range(1910, 2200)
 
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -16,13 +25,15 @@ _MONTHS = (
     "january januari januar", "february februari februar", "march maart mrt märz mrz", "april", "may mei mai",
     "june juni", "july juli", "august augustus", "september", "october oktober", "november", "december dezember",
 )  # fmt: skip
+_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 
 
 def seconds(moment: date) -> float:
     """Seconds since 1970, ignoring any time zone."""
-    full = moment if isinstance(moment, datetime) else datetime(moment.year, moment.month, moment.day)
-    return float(round((full.replace(tzinfo=None) - _EPOCH).total_seconds()))
+    if not isinstance(moment, datetime):
+        return (moment.toordinal() - _EPOCH.toordinal()) * 86_400.0
+    return float(round(((moment.replace(tzinfo=None) if moment.tzinfo else moment) - _EPOCH).total_seconds()))
 
 
 def serial(moment: date) -> float:
@@ -39,30 +50,41 @@ def from_number(number: float) -> float:
     return math.nan
 
 
-def parse_date(text: str) -> tuple[float, float]:
-    """The date read day first and read month first. They are equal when the text settles it; NaN if impossible."""
-    text = _WEEKDAY.sub("", text.strip())
-    if re.fullmatch(r"[0-9]+(?:[.,][0-9]+)?", text):
-        both = from_number(float(text.replace(",", ".")))
-        return both, both
-    clock = 0.0
-    if time := _TIME.search(text):
-        hour = int(time[1]) % 12 + 12 * (time[4].lower() == "pm") if time[4] else int(time[1])
-        clock = hour * 3600 + int(time[2]) * 60 + int(time[3] or 0) if hour <= 24 and int(time[2]) < 60 else math.nan
-        text = text[: time.start()]
-    parts = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text))
+def parse_date(text: str) -> Readings:
+    """The date read in each order. The readings are equal when the text settles it, and NaN where impossible."""
+    day, _, rest = text.rpartition(" " if " " in text else "T")
+    if time := _CLOCK.fullmatch(rest):  # the usual time stamp, without the search below
+        clock: float = int(time[1]) * 3600 + int(time[2]) * 60 + int(time[3] or 0)
+    else:
+        day, clock = narrow(text).strip(), 0
+        if re.fullmatch(r"[0-9]+(?:[.,][0-9]+)?", day):
+            return (from_number(float(day.replace(",", "."))),) * 3
+        if time := _TIME.search(day):
+            hour = int(time[1]) % 12 + 12 * (time[4].lower() == "pm") if time[4] else int(time[1])
+            possible = int(time[1]) <= 24 and int(time[2]) < 60
+            day, clock = day[: time.start()], hour * 3600 + int(time[2]) * 60 + int(time[3] or 0)
+            clock = clock if possible else math.nan
+    first, second, third = _parse_day(day)
+    return first + clock, second + clock, third + clock
+
+
+@lru_cache(maxsize=2**14)
+def _parse_day(text: str) -> Readings:
+    text = _WEEKDAY.sub("", narrow(text).strip())
+    if re.fullmatch(r"[0-9]{8}", text):
+        return (from_number(int(text)),) * 3
+    parts = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=\d)(?:(?:st|nd|rd|th)\b|[年月日년월일])", " ", text))
     numbers = [part for part in parts if part.isdecimal()]
     if len(parts) != 3 or len(numbers) < 2 or any(len(part) > 4 for part in numbers):
-        return math.nan, math.nan
+        return NO_DATE
     if len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        both = _day(_year(year), _month(next(part for part in parts if not part.isdecimal())), int(day)) + clock
-        return both, both
+        return (_day(_year(year), _month(next(part for part in parts if not part.isdecimal())), int(day)),) * 3
     first, second, third = map(int, numbers)
-    if len(numbers[0]) == 4:
-        both = _day(first, second, third) + clock
-        return both, both
-    return _day(_year(numbers[2]), second, first) + clock, _day(_year(numbers[2]), first, second) + clock
+    year_first = _day(_year(numbers[0]), second, third)
+    if len(numbers[0]) == 4 or "年" in text or "년" in text:
+        return (year_first,) * 3
+    return _day(_year(numbers[2]), second, first), _day(_year(numbers[2]), first, second), year_first
 
 
 def _year(digits: str) -> int:
@@ -78,6 +100,6 @@ def _month(word: str) -> int:
 
 def _day(year: int, month: int, day: int) -> float:
     try:
-        return seconds(datetime(year, month, day)) if year >= 1900 else math.nan
+        return seconds(datetime(year, month, day)) if year in YEARS else math.nan
     except ValueError:
         return math.nan

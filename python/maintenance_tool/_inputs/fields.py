@@ -13,16 +13,22 @@ from maintenance_tool import _limits
 Kind = Literal["number", "integer", "money", "share", "text", "choice", "flag", "date"]
 NUMERIC = ("number", "integer", "money", "share")
 _FLAG_WORDS = {"yes": ("y", "true", "1", "x", "on"), "no": ("n", "false", "0", "off")}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("\u3000￥￡￦", " ¥£₩")
+
+
+def narrow(text: str) -> str:
+    """Full-width digits, letters and signs as ordinary ones. Unicode's own folding would also turn 10² into 102."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def key(text: object) -> str:
     """What is left of a name when case, spacing and punctuation are ignored."""
-    return re.sub(r"[\W_]+", "", str(text).casefold())
+    return re.sub(r"[\W_]+", "", narrow(str(text)).casefold())
 
 
 def same_name(text: str) -> str:
     """A user's own name (a part, a site) with only case and spacing ignored: "A-1" is not "A1"."""
-    return " ".join(text.casefold().split())
+    return " ".join(narrow(text).casefold().split())
 
 
 @dataclass(frozen=True)
@@ -126,7 +132,7 @@ READING = in_group(
           choices={"point": ("dot", "period"), "comma": ()}),
     Field("date_order", "Date order", "choice",
           "Settles dates in text that can be read two ways, such as 03/04/2009. Blank decides from the column.",
-          choices={"day first": ("dmy", "day"), "month first": ("mdy", "month")}),
+          choices={"day first": ("dmy", "day"), "month first": ("mdy", "month"), "year first": ("ymd", "year")}),
     Field("encoding", "Text encoding", "text", "The code page of a CSV file whose names look wrong, such as cp1250."),
     Field("column_names", "Your column names", "text",
           'What your file calls each column, such as "Date=Booked on; Site=Customer".'),

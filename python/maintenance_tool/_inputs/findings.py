@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 
 from maintenance_tool._errors import Fault, InputError, Place
 
-_MOST_PER_COLUMN = 25
+MOST_PER_COLUMN = 25
 
 
 class Findings:
@@ -17,6 +17,7 @@ class Findings:
         self.warnings: list[str] = []
         self._faults: dict[Hashable, Fault] = {}
         self._per_column: Counter[Hashable] = Counter()
+        self._unlisted: defaultdict[Hashable, bytearray] = defaultdict(bytearray)  # by column: 1 at each faulty row
 
     def __bool__(self) -> bool:
         return bool(self._faults)
@@ -24,11 +25,21 @@ class Findings:
     def fault(self, place: Place, message: str) -> None:
         """Record a fault. A column that is wrong throughout is cut short, so that the others still show."""
         identity = (place.source, place.sheet, place.row, place.column) if place.column else (place, message)
-        if identity not in self._faults:
-            column = (place.source, place.sheet, place.column)
+        if identity in self._faults:
+            return
+        column = (place.source, place.sheet, place.column)
+        if self._per_column[column] < MOST_PER_COLUMN:
             self._per_column[column] += 1
-            if self._per_column[column] <= _MOST_PER_COLUMN:
-                self._faults[identity] = Fault(place, message)
+            self._faults[identity] = Fault(place, message)
+        else:
+            self.count(place.source, place.sheet, place.row, place.column)
+
+    def count(self, source: str, sheet: str, row: int, column: int) -> None:
+        """Count a fault in a column that has enough of them listed."""
+        rows = self._unlisted[source, sheet, column]
+        row = row or len(rows)
+        rows.extend(bytes(max(row + 1 - len(rows), 0)))
+        rows[row] = 1
 
     def warn(self, message: str) -> None:
         """Record something that may be a slip."""
@@ -39,6 +50,6 @@ class Findings:
         """Raise one error that lists every fault."""
         if self._faults:
             faults = sorted(self._faults.values(), key=lambda f: (f.place.source, f.place.sheet, f.place.row))
-            if more := self._per_column.total() - len(faults):
+            if more := sum(rows.count(1) for rows in self._unlisted.values()):
                 faults.append(Fault(Place(), f"There are {more:,} more faults in the same columns."))
             raise InputError(faults) from None

@@ -8,12 +8,16 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from maintenance_tool._inputs.columns import clean_text
-from maintenance_tool._inputs.fields import Field, TableSpec, key
-from maintenance_tool._inputs.numbers import is_currency, is_unit
+from maintenance_tool._inputs.fields import NUMERIC, Field, TableSpec, key, narrow
+from maintenance_tool._inputs.numbers import is_currency, is_unit, parse_number
 from maintenance_tool._inputs.raw import Grid, Row
 
 _SEARCHED_ROWS = 100
-_BRACKETED = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]")
+_SUFFIXED = re.compile(r"(.+?)(?:[\s_]+in)?(?:[\s_]+([^\s_]+)|([%€£$¥]))")
+_SCALED = re.compile(
+    r"%|000|10\^|\b(?:thousands?|millions?|k|per (?:year|month|week|day|hour)|a year)\b", re.IGNORECASE
+)
 
 
 @dataclass
@@ -24,32 +28,50 @@ class Header:
     texts: list[str]
     positions: dict[str, int] = field(default_factory=dict)  # by field name
     problems: dict[int, str] = field(default_factory=dict)  # by position
+    doubts: list[str] = field(default_factory=list)
+    currencies: set[str] = field(default_factory=set)  # named above columns of money
 
 
 def find_header(grid: Grid, spec: TableSpec, renames: Mapping[str, str]) -> Header | None:
     """The row near the top that names the most columns; None if no row names any."""
-    best = None
-    for number, row in islice(grid.rows(), _SEARCHED_ROWS):
-        header = _match(number, row, spec, renames)
-        if len(header.positions) > (len(best.positions) if best else 0):
-            best = header
+    rows = dict(islice(grid.rows(), _SEARCHED_ROWS))
+    headers = [_match(number, row, spec, renames) for number, row in rows.items()]
+    best = max(headers, key=lambda header: len(header.positions), default=None)
+    if best is None or not best.positions:
+        return None
+    for header in headers[: headers.index(best)]:
+        if 2 * len(header.positions) > max(len(best.positions), 2) and _has_data(header, best.row, rows, spec):
+            best.problems[min(best.positions.values())] = (
+                f"this is a second header, below a table that starts in row {header.row}. "
+                "Put all the rows under one header, or remove the other table."
+            )
     return best
 
 
+def _has_data(header: Header, end: int, rows: Mapping[int, Row], spec: TableSpec) -> bool:
+    """Whether a row between this header and row `end` has a number where the header calls for one."""
+    numeric = [(header.positions.get(column.name), column) for column in spec.columns if column.kind in NUMERIC]
+    return any(
+        at is not None and at < len(row) and parse_number(clean_text(row[at]), column)
+        for number, row in rows.items()
+        if header.row < number < end
+        for at, column in numeric
+    )
+
+
 def _match(number: int, row: Row, spec: TableSpec, renames: Mapping[str, str]) -> Header:
-    header = Header(number, [clean_text(cell) for cell in row])
-    claims: dict[str, list[tuple[int, int]]] = {}
+    header = Header(number, [narrow(clean_text(cell)) for cell in row])
+    claims: dict[str, list[tuple[int, int, str]]] = {}
     for position, text in enumerate(header.texts):
         if found := _field_for(text, spec, renames):
-            column, rank, problem = found
-            claims.setdefault(column.name, []).append((rank, position))
-            if problem:
-                header.problems[position] = problem
+            column, rank, unit = found
+            rank = 3 if _unit_problem(text, unit, column) else rank
+            claims.setdefault(column.name, []).append((rank, position, unit))
     for name, claimed in claims.items():
-        (rank, position), *others = sorted(claimed)
+        (rank, position, unit), *others = sorted(claimed)
         header.positions[name] = position
-        for other_rank, other in others:
-            header.problems.pop(other, None)
+        _note_unit(header, next(column for column in spec.columns if column.name == name), unit)
+        for other_rank, other, _ in others:
             if other_rank == rank:
                 header.problems[other] = (
                     f'"{header.texts[other]}" and "{header.texts[position]}" are the same column twice. '
@@ -58,26 +80,49 @@ def _match(number: int, row: Row, spec: TableSpec, renames: Mapping[str, str]) -
     return header
 
 
+def _note_unit(header: Header, column: Field, unit: str) -> None:
+    position = header.positions[column.name]
+    text = header.texts[position]
+    if problem := _unit_problem(text, unit, column):
+        header.problems[position] = problem
+    elif column.kind == "money" and is_currency(unit):
+        header.currencies.add(unit)
+    elif column.kind in NUMERIC and _SCALED.search(unit):
+        header.doubts.append(f'the numbers under "{text}" were taken as they stand, as "{column.heading}".')
+
+
 def _field_for(text: str, spec: TableSpec, renames: Mapping[str, str]) -> tuple[Field, int, str] | None:
-    """The field that a header names, how weak its claim is (a label beats an alias), and any fault in its unit."""
+    """The field that a header names, how weak its claim is (a label beats an alias), and the unit that it adds."""
     name = key(text)
     if not name:
         return None
+    bracketed, suffixed = _BRACKETED.fullmatch(text), _SUFFIXED.fullmatch(text)
+    unit, suffix = bracketed[2] if bracketed else "", (suffixed[2] or suffixed[3]) if suffixed else ""
     for column in spec.columns:
         if renames.get(name) in column.keys:
             return column, 0, ""
+    sign = "" if key(unit or suffix) else unit or suffix  # such as % or €, which a name's key leaves out
     for column in spec.columns:
         if name in column.keys:
-            return column, 1 if name in (key(column.name), key(column.label), key(column.heading)) else 2, ""
-    if bracketed := _BRACKETED.fullmatch(text):
-        for column in spec.columns:
-            if key(bracketed[1]) in column.keys:
-                unit = bracketed[2]
-                if column.kind == "money" and not is_currency(unit) and key(unit) not in ("each", "optional"):
-                    return column, 3, f'"{text}" may be in another unit. Give plain amounts under "{column.heading}".'
-                if column.unit and column.kind != "money" and not is_unit(unit, column):
-                    return column, 3, f'"{text}" is not in {column.unit}. Convert it and head it "{column.heading}".'
-                if unit.strip() == "%" and column.kind == "share":
-                    return column, 3, f'"{text}" leaves open whether 1 is 1% or 100%. Head it "{column.heading}".'
-                return column, 2, ""
+            own = name in (key(column.name), key(column.label), key(column.heading))
+            return column, 1 if own else 2, sign if sign == "%" or is_currency(sign) else ""
+    for column in spec.columns:
+        if bracketed and key(bracketed[1]) in column.keys:
+            return column, 2, unit
+        fits = is_currency(suffix) if column.kind == "money" else is_unit(suffix, column)
+        if suffixed and fits and key(suffixed[1]) in column.keys:
+            return column, 2, suffix
     return None
+
+
+def _unit_problem(text: str, unit: str, column: Field) -> str:
+    if not unit or key(unit) == "optional" or text == column.heading:
+        return ""
+    if column.kind == "money":
+        plain = is_currency(unit) or key(unit) == "each"
+        return "" if plain else f'"{text}" may be in another unit. Give plain amounts under "{column.heading}".'
+    if column.kind == "share" and unit == "%":
+        return f'"{text}" leaves open whether 1 is 1% or 100%. Head it "{column.heading}", and write values as 8%.'
+    if column.unit and not is_unit(unit, column):
+        return f'"{text}" is not in {column.unit}. Convert it and head it "{column.heading}".'
+    return ""

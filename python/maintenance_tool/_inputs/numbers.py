@@ -4,18 +4,26 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from maintenance_tool._inputs.fields import Field, key
+from maintenance_tool._inputs.fields import Field, key, narrow
 
 _CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|BRL|MXN|SGD|HKD|KRW|TRY|AED"
-_SIGN = rf"(?i:{_CODES}|euros?)|(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₺₪]|kr\.?|zł|Kč|Fr\.|R"
+_SIGN = rf"(?i:{_CODES}|euros?)|(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₺₪]|kr\.?|zł|Kč|Fr\.|R(?!\S)"  # R1 is a name
 _CURRENCY = re.compile(rf"^([-+]?)\s*({_SIGN})\s*|\s*({_SIGN})$")
 _PLAIN = re.compile(r"-?[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_DECIMAL = re.compile(r"(?:[0-9]+([.,])?[0-9]*|([.,])[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_DECIMAL = re.compile(r"(?:[0-9]*([.,])[0-9]+|[0-9]+[.,]?)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ ])(?:[0-9]{2}\1)*[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
 _UNIT_WORDS = {"hours": ("h", "hr", "hrs", "hour"), "months": ("mo", "month"), "years": ("y", "yr", "yrs", "year")}
+_UNSEEN = re.compile("[\0\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_GUARDED = re.compile(r"""^'|^="(.*)"$""")  # what exporters add to keep Excel from converting a value
+_SIGN_CODES = {
+    "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "¥": "JPY CNY", "₹": "INR", "₩": "KRW", "₺": "TRY",
+    "₪": "ILS", "$": "USD CAD AUD NZD SGD HKD MXN BRL", "US$": "USD", "A$": "AUD", "C$": "CAD", "R$": "BRL",
+    "S$": "SGD", "NZ$": "NZD", "HK$": "HKD", "KR": "SEK NOK DKK", "ZŁ": "PLN", "KČ": "CZK", "FR": "CHF", "R": "ZAR",
+}  # fmt: skip
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -38,11 +46,18 @@ def is_currency(text: str) -> bool:
     return re.fullmatch(_SIGN, text.strip()) is not None
 
 
+def same_currency(signs: Iterable[str]) -> bool:
+    """Whether these signs and codes can all stand for one currency."""
+    names = [sign.strip(" .").upper() for sign in signs]
+    return not names or bool(set.intersection(*(set(_SIGN_CODES.get(name, name).split()) for name in names)))
+
+
 def parse_number(text: str, field: Field) -> Number | None:
     """The number in this text, or None. Signs of money, percent and units count only where the field has them."""
     if plain := _PLAIN.fullmatch(text):
         return _finite(Number(float(text.replace(",", ".")), plain[1] or ""))
-    text = " ".join(text.replace("−", "-").replace("–", "-").split()).removeprefix("'")
+    text = _UNSEEN.sub("", narrow(text)).replace("−", "-").replace("–", "-")
+    text = _GUARDED.sub(r"\1", " ".join(text.split()))
     factor, currency = 1.0, ""
     if text.startswith("(") and text.endswith(")"):
         factor, text = -1.0, text[1:-1].strip()
@@ -63,7 +78,7 @@ def parse_number(text: str, field: Field) -> Number | None:
         # Nobody means a thousand percent, so "2.125%" has one reading.
         return Number(float(text.replace(",", ".")) / factor, found[1], abs(factor) == 1, currency)
     if found := _DECIMAL.fullmatch(text):
-        return _finite(Number(float(text.replace(",", ".")) / factor, found[1] or found[2] or "", False, currency))
+        return _finite(Number(float(text.replace(",", ".")) / factor, found[1] or "", False, currency))
     if found := _GROUPED.fullmatch(text):
         value = float(text.replace(found[1], "").replace(",", "."))
         return _finite(Number(value / factor, found[2] or OTHER_MARK.get(found[1], ""), False, currency))

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import math
-import re
 from array import array
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from maintenance_tool._errors import Place
 from maintenance_tool._inputs.columns import Column, NumberColumn, clean_text, column_for
-from maintenance_tool._inputs.fields import NUMERIC, Field, TableSpec, key
-from maintenance_tool._inputs.findings import Findings
+from maintenance_tool._inputs.fields import Field, TableSpec, key
+from maintenance_tool._inputs.findings import MOST_PER_COLUMN, Findings
 from maintenance_tool._inputs.header import Header, find_header
-from maintenance_tool._inputs.numbers import parse_number
+from maintenance_tool._inputs.numbers import is_currency, parse_number, same_currency
 from maintenance_tool._inputs.raw import Grid, Row, is_blank
+from maintenance_tool._inputs.rows import DataRows
 
-_CHUNK = 20_000
 _SAMPLE = 2_000
-_TOTAL = re.compile(r"\s*(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _ANY_NUMBER = Field("", "", "money", "", minimum=-math.inf)
 
 
@@ -81,8 +79,8 @@ class TableReader:
         header = find_header(grid, spec, renames)
         self.table = InputTable(spec, findings, grid, header or Header(0, []))
         self.columns: dict[str, Column] = {}
-        self._faults: list[tuple[int, str, str]] = []
-        self._ignored_marks: set[str] = set()
+        self._faults: dict[str, list[tuple[int, str]]] = {}  # by column; they wait for the names of their rows
+        self._ignored_marks: dict[str, str] = {}  # each with the header of an unused column that shows it
         if header is not None:
             self._read(header)
         elif any(not is_blank(cell) for _, row in islice(grid.rows(), _SAMPLE) for cell in row):
@@ -92,8 +90,36 @@ class TableReader:
 
     @property
     def marks(self) -> set[str]:
-        """The decimal marks that the table's numbers prove, or failing that, its other columns."""
-        return set().union(*(column.marks for column in self.columns.values())) or self._ignored_marks
+        """The decimal marks that the table's numbers prove."""
+        return set().union(*(column.marks for column in self.columns.values()))
+
+    def hinted_mark(self) -> str:
+        """The decimal mark that unused columns suggest. They may hold codes such as 1.2, so the user is told."""
+        numeric = [column for column in self.columns.values() if isinstance(column, NumberColumn)]
+        if len(self._ignored_marks) != 1 or not any(any(column.two_ways.values()) for column in numeric):
+            return ""
+        ((mark, heading),) = self._ignored_marks.items()
+        if mark == "." and self.table.grid.delimiter == ";":
+            return ""
+        self.table.findings.warn(
+            f'{self.table.place(None)}: numbers such as 1{mark}170 were read with "{mark}" as the decimal mark, as in '
+            f'the column "{heading}". If that is wrong, --set decimal_mark={"comma" if mark == "." else "point"}.'
+        )
+        return mark
+
+    def check_currency(self, currency: str) -> None:
+        """Warn of amounts marked with several currencies, or with another than the study's."""
+        table = self.table
+        signs = sorted(table.header.currencies.union(*(column.currencies for column in self.columns.values())))
+        money = [self.columns[each.name] for each in table.spec.columns if each.name in self.columns]
+        declared = table.header.currencies.union(*(column.currencies for column in money))
+        if not same_currency(signs):
+            table.findings.warn(f"{table.place(None)}: amounts are in {' and '.join(signs)}. None was converted.")
+        elif is_currency(currency) and not same_currency([*declared, currency]):
+            table.findings.warn(
+                f"{table.place(None)}: amounts are in {min(declared)}, but the currency is {currency}. "
+                "None was converted."
+            )
 
     def finish(self, mark: str, named_mark: str, date_order: str) -> InputTable:
         """The table, given the decimal mark that its file shows and the one that the user named."""
@@ -103,10 +129,9 @@ class TableReader:
             if named_mark and isinstance(column, NumberColumn):
                 column.contradict(named_mark)
             (table.columns if name in declared else table.extras)[name] = column.finish(named_mark or mark, date_order)
-        for fault in self._faults:
-            table.fault(*fault)
-        if len(signs := sorted(set().union(*(column.currencies for column in self.columns.values())))) > 1:
-            table.findings.warn(f"{table.place(None)}: amounts are in {' and '.join(signs)}. None was converted.")
+        for name, faults in self._faults.items():
+            for row, message in faults:
+                table.fault(row, name, message)
         return table
 
     def _expected(self) -> str:
@@ -123,28 +148,35 @@ class TableReader:
         table, spec = self.table, self.table.spec
         for position, problem in header.problems.items():
             table.findings.fault(replace(table.place(None), column=table.grid.left + position), problem)
+        for doubt in header.doubts:
+            table.findings.warn(f"{table.place(None)}: {doubt}")
         fields = {column.name: column for column in spec.columns if column.name in header.positions}
-        rows = self._data_rows(header, fields)
-        chunk = list(islice(rows, _CHUNK))
-        fields |= self._undeclared(header, chunk[:_SAMPLE])
+        chunks = iter(DataRows(table.grid, spec, header, table.findings))
+        start = list(islice(chunks, 2))
+        fields |= self._undeclared(header, [row for chunk in start for _, row in chunk][:_SAMPLE])
         for name, column in fields.items():
             self.columns[name] = column_for(column, partial(self._note, name))
         missing = [column.heading for column in spec.columns if column.required and column.name not in fields]
         if missing:
             self._whole(f"the {spec.title} table has no column {' or '.join(missing)}. {self._expected()}")
-        elif not chunk and spec.required:
+        elif not start and spec.required:
             self._whole(f"the {spec.title} table has no rows. Enter at least one below the header.")
-        while chunk:
+        for chunk in chain(start, chunks):
+            table.rows.extend([number for number, _ in chunk])
             if len(table) > spec.max_rows:
                 self._whole(f"the {spec.title} table is over the limit of {spec.max_rows:,} rows. Split it.")
                 table.findings.stop_if_faulty()
             for name, reader in self.columns.items():
                 position = header.positions[name]
-                reader.add([row[position] for row in chunk])
-            chunk = list(islice(rows, _CHUNK))
+                reader.add([row[position] for _, row in chunk])
 
     def _note(self, name: str, row: int, message: str) -> None:
-        self._faults.append((row, name, message))
+        table, waiting = self.table, self._faults.setdefault(name, [])
+        if len(waiting) < MOST_PER_COLUMN:
+            waiting.append((row, message))
+        else:
+            grid = table.grid
+            table.findings.count(grid.source, grid.sheet, table.rows[row], grid.left + table.header.positions[name])
 
     def _undeclared(self, header: Header, sample: list[Row]) -> dict[str, Field]:
         """Fields for the extra columns that this table keeps. The others may still show the decimal mark."""
@@ -166,72 +198,9 @@ class TableReader:
                 continue
             if all(parsed):
                 texts = (n for n, cell in zip(parsed, cells, strict=True) if n and isinstance(cell, str))
-                self._ignored_marks |= {number.mark for number in texts if number.mark and not number.two_ways}
+                self._ignored_marks |= {number.mark: text for number in texts if number.mark and not number.two_ways}
             if cells and (close := get_close_matches(key(text), absent, n=1, cutoff=0.8)):
                 table.findings.warn(
                     f'{table.place(None)}: the column "{text}" was not used. If it is "{absent[close[0]]}", rename it.'
                 )
         return kept
-
-    def _data_rows(self, header: Header, fields: dict[str, Field]) -> Iterator[Row]:
-        """The rows below the header, padded to its width, without blank rows, repeated headers and totals."""
-        table, width = self.table, len(header.texts)
-        used = list(header.positions.values()) if table.spec.extras == "ignore" else range(width)
-        first = min(header.positions.values())
-        held: list[tuple[int, Row]] = []  # the latest rows; all of them while the table is short
-        for number, row in table.grid.rows():
-            if number <= header.row:
-                continue
-            if len(row) < width:
-                row = [*row, *[None] * (width - len(row))]
-            elif table.grid.delimiter and not all(map(is_blank, row[width:])):
-                table.findings.fault(
-                    Place(table.grid.source, row=number),
-                    f"the line has {len(row)} values but the header has {width}. Put quotes round any value that "
-                    f"holds a {table.grid.delimiter!r}, or save the file again from Excel.",
-                )
-                continue
-            if is_blank(row[first]) and all(is_blank(row[position]) for position in used):
-                continue
-            if row[first] == header.texts[first] and [clean_text(cell) for cell in row[:width]] == header.texts:
-                continue
-            if self._is_labelled_total(row, header, fields, last=False):
-                continue
-            held.append((number, row))
-            if len(held) > _CHUNK:
-                yield from self._release(held[:-1])
-                del held[:-1]
-        if len(held) > 1 and (
-            self._is_labelled_total(held[-1][1], header, fields, last=True) or _sums(held, header, fields)
-        ):
-            held.pop()
-        yield from self._release(held)
-
-    def _release(self, rows: list[tuple[int, Row]]) -> list[Row]:
-        self.table.rows.extend(number for number, _ in rows)
-        return [row for _, row in rows]
-
-    @staticmethod
-    def _is_labelled_total(row: Row, header: Header, fields: dict[str, Field], last: bool) -> bool:
-        """A site may really be called Total, so the word must be the row's only text, and the row last or partial."""
-        position, label = next(((at, cell) for at, cell in enumerate(row) if cell is not None and cell != ""), (0, ""))
-        if not isinstance(label, str) or not _TOTAL.fullmatch(label):
-            return False
-        others = [(fields[name], row[at]) for name, at in header.positions.items() if name in fields and at != position]
-        if any(column.kind not in NUMERIC and not is_blank(cell) for column, cell in others):
-            return False
-        return last or any(column.required and is_blank(cell) for column, cell in others)
-
-
-def _sums(rows: list[tuple[int, Row]], header: Header, fields: dict[str, Field]) -> bool:
-    """Whether the last row lacks a required name and holds only the sums of the rows above it."""
-    last = rows[-1][1]
-    filled = {name: column for name, column in fields.items() if not is_blank(last[header.positions[name]])}
-    if not filled or not any(column.required and name not in filled for name, column in fields.items()):
-        return False
-    for name, column in filled.items():
-        numbers = [parse_number(clean_text(row[header.positions[name]]), column) for _, row in rows]
-        *parts, total = (number.value if number else 0.0 for number in numbers)
-        if len(rows) < 3 or numbers[-1] is None or not math.isclose(sum(parts), total, rel_tol=1e-6):
-            return False
-    return True
