@@ -19,14 +19,19 @@ from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, batch_shape, parameters
 from maintenance_tool._lifetimes.rates import Life, RenewalRate
 
-_TOLERANCE = 3e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
-_FEWEST_STEPS = 16
+_TOLERANCE = 6e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
+_ON_LINE = 3e-7
+_FEWEST_STEPS = 32
+_STEPS_IN_BULK = 2  # the coarsest grid has so many between the 10th and 90th percentiles of the life
+_SHORT_STEPS = 1024
 _MOST_STEPS = 2**22
-_BATCH_CELLS = 2**15  # small enough for the processor's cache
+_BATCH_CELLS = 2**14  # small enough for the processor's cache
 _EXACT_CELLS = 6  # near zero a cdf is too rough for Gauss's rule
 _GAUSS = 0.5 / np.sqrt(3.0)
 _STENCIL = 8
+_NEGLIGIBLE = 1e-15  # a share of lives
 _AGE_SPAN = 4.0  # ages within this factor of each other share a grid
+_CHANCE_SPAN = 100.0  # if their chances of a failure are within this factor
 _DAMPING = 1e-10  # what wraps round in the FFT is this much smaller than the solution
 
 
@@ -37,12 +42,22 @@ def renewals(lifetime: Lifetime, age: ArrayLike) -> Floats:
     """
     if not isinstance(lifetime, Lifetime):
         raise InputError(f"{lifetime!r} is not a lifetime. Pass one such as Weibull(shape=2, scale=26600).")
-    ages = np.asarray(age, dtype=float)
+    try:
+        ages = np.asarray(age, dtype=float)
+    except (TypeError, ValueError):
+        ages = np.asarray(np.nan)
     if not np.all(np.isfinite(ages) & (ages >= 0)):
         raise InputError("The age for a renewal count must be a finite number, zero or more.")
+    try:
+        shape = batch_shape(lifetime)
+        np.broadcast_shapes(shape, ages.shape)
+    except ValueError:
+        shapes = ", ".join(f"{name} {value.shape}" for name, value in {**parameters(lifetime), "age": ages}.items())
+        raise InputError(
+            f"These arrays do not broadcast: {shapes}. Give each one value, or one for each part."
+        ) from None
     if isinstance(lifetime, Exponential):
         return ages / lifetime.mean
-    shape = batch_shape(lifetime)
     parts, ages = np.broadcast_arrays(np.arange(int(np.prod(shape))).reshape(shape), ages)
     return _solve(lifetime._map(np.ravel), parts.ravel(), ages.ravel()).reshape(ages.shape)[()]
 
@@ -83,7 +98,7 @@ def _solve(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
         probes = settled[tried, None] - mean[tried, None] * np.array([0.0, 0.17, 0.31, 0.5, 1.9])
         found = _refine(lifetime, np.repeat(tried, probes.shape[1]), probes.ravel()).reshape(probes.shape)
         line = probes / mean[tried, None] + (spread[tried, None] - 1) / 2
-        on_line = np.all(np.abs(found - line) <= _TOLERANCE * line, axis=1)
+        on_line = np.all(np.abs(found - line) <= _ON_LINE * line, axis=1)
         done = far & np.isin(parts, tried[on_line])
         result[done] = ages[done] / mean[parts[done]] + (spread[parts[done]] - 1) / 2
         todo &= ~done
@@ -98,17 +113,25 @@ def _refine(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
     oldest = np.zeros(parts.max() + 1)
     np.maximum.at(oldest, parts, ages)
     tier = np.floor((np.log(oldest[parts]) - np.log(ages)) / np.log(_AGE_SPAN)).astype(np.int64)
+    # What wraps round is a share of the grid's largest count, and would swamp a far smaller one.
+    failed = _pick(lifetime, parts).cdf(ages)
+    rarity = np.floor(-np.log(failed) / np.log(_CHANCE_SPAN)).astype(np.int64)
+    tier = tier * (rarity.max() + 1) + rarity
     _, first, grid = np.unique(parts * (tier.max() + 1) + tier, return_index=True, return_inverse=True)
     length = np.zeros(first.size)
     np.maximum.at(length, grid, ages)
-    lives = _pick(lifetime, parts[first])
+    # Beyond the longest life there is no mass to compute. Grids are put in order of that, so that a batch is alike.
+    reach = np.minimum(_pick(lifetime, parts[first]).quantile(1 - _NEGLIGIBLE) / length, 1.0)
+    order = np.argsort(reach)
+    lives, length, reach = _pick(lifetime, parts[first[order]]), length[order], reach[order]
+    grid = np.argsort(order)[grid]
+    by_grid = np.argsort(grid)
 
     # Grids too coarse to see the bulk of the distribution could agree with each other and still be wrong.
     width = np.maximum(lives.quantile(0.9) - lives.quantile(0.1), length * 1e-12)
-    start = np.maximum(2 ** np.ceil(np.log2(length / width)), _FEWEST_STEPS)
+    start = np.maximum(2 ** np.ceil(np.log2(_STEPS_IN_BULK * length / width)), _FEWEST_STEPS)
     second_order = np.broadcast_to(2.0 ** np.minimum(2 + lives._power_at_zero, 4.0), length.shape)[grid]
 
-    failed = _pick(lifetime, parts).cdf(ages)
     raw, once, twice = np.full((3, ages.size), np.nan)
     pending = np.ones(ages.size, dtype=bool)
     steps = _FEWEST_STEPS
@@ -119,44 +142,60 @@ def _refine(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
                 f"The renewals of {culprit} by age {ages[pending][0]:g} cannot be computed to six digits. "
                 "Check its parameters, and that the life and the horizon are in the same unit."
             )
-        now = np.flatnonzero(pending & (start[grid] <= steps))
+        now = by_grid[(pending & (start[grid] <= steps))[by_grid]]
         if now.size:
-            value = failed[now] + _on_grid(lives, length, steps, grid[now], ages[now])
+            value = failed[now] + _on_grid(lives, length, reach, steps, grid[now], ages[now])
             better = value + (value - raw[now]) / 3
             best = better + (better - once[now]) / (second_order[now] - 1)
             # Ask that the step before was nearly good too: two wrong values can agree by chance.
-            change = np.maximum(np.abs(best - twice[now]), np.abs(best - better) / 8)
+            change = np.maximum(np.abs(best - twice[now]), np.abs(best - better) / 16)
             pending[now] = ~(change <= _TOLERANCE * best)
             raw[now], once[now], twice[now] = value, better, best
         steps *= 2
     return twice
 
 
-def _on_grid(lives: Lifetime, length: Floats, steps: int, grid: Ints, ages: Floats) -> Floats:
-    """M - F at each age, from lattices of `steps` steps, in batches of bounded size."""
-    order = np.argsort(grid, kind="stable")
-    used, row = np.unique(grid[order], return_inverse=True)
+def _on_grid(lives: Lifetime, length: Floats, reach: Floats, steps: int, grid: Ints, ages: Floats) -> Floats:
+    """M - F at each age, from lattices of `steps` steps, in batches of bounded size. `grid` is sorted."""
+    used, row = np.unique(grid, return_inverse=True)
     result = np.empty(ages.size)
     batch = max(_BATCH_CELLS // steps, 1)
+    lattice = _Lattice(steps)
     for low in range(0, used.size, batch):
         chosen = used[low : low + batch, None]
         asked = slice(*np.searchsorted(row, (low, low + batch)))
-        curves = _later_renewals(_pick(lives, chosen), length[chosen] / steps, steps)
-        where = order[asked]
-        result[where] = _interpolate(curves, row[asked] - low, ages[where] / length[grid[where]] * steps)
+        curves = lattice.later_renewals(_pick(lives, chosen), length[chosen] / steps, reach[chosen].max())
+        result[asked] = _interpolate(curves, row[asked] - low, ages[asked] / length[grid[asked]] * steps)
     return result
 
 
-def _later_renewals(lives: Lifetime, step: Floats, steps: int) -> Floats:
-    """Expected second and later renewals at lattice points 0 to `steps`, one row per life."""
-    middles = np.arange(_EXACT_CELLS, steps + 1) + 0.5
-    mean_cdf = np.empty((step.shape[0], steps + 1))
-    mean_cdf[:, :_EXACT_CELLS] = 1 - np.diff(lives.restricted_mean(step * np.arange(_EXACT_CELLS + 1))) / step
-    mean_cdf[:, _EXACT_CELLS:] = (lives.cdf(step * (middles - _GAUSS)) + lives.cdf(step * (middles + _GAUSS))) / 2
-    damping = _DAMPING ** (np.arange(steps + 1) / (2 * steps))
-    spectrum = np.fft.rfft(np.diff(mean_cdf, prepend=0.0) * damping, 2 * steps)
-    mass = np.fft.irfft(spectrum * spectrum / (1 - spectrum))[:, : steps + 1] / damping
-    return np.cumsum(mass, axis=1) - mass / 2
+class _Lattice:
+    """What all lives share on a lattice of so many steps."""
+
+    def __init__(self, steps: int) -> None:
+        self.steps = steps
+        # Undoing the damping magnifies rounding errors. Long lattices have larger ones, so they get more padding.
+        self.size = 3 * steps // 2 if steps <= _SHORT_STEPS else 2 * steps
+        self.damping = _DAMPING ** (np.arange(steps + 1) / self.size)
+        # Multiplying a spectrum by this sums the masses up to each point, with half of that point's own.
+        z = self.damping[1] * np.exp(-2j * np.pi / self.size * np.arange(self.size // 2 + 1))
+        self.summing = (1 + z) / (2 * (1 - z))
+
+    def later_renewals(self, lives: Lifetime, step: Floats, reach: float) -> Floats:
+        """Expected second and later renewals at each point, one row per life. None outlasts `reach` of the lattice."""
+        cells = min(max(int(reach * self.steps) + 3, _EXACT_CELLS + 1), self.steps + 1)
+        middles = np.arange(_EXACT_CELLS, cells) + 0.5
+        mean_cdf = np.zeros((step.shape[0], cells + 1))  # over each cell, after a zero for the cell before
+        rough, smooth = mean_cdf[:, 1 : _EXACT_CELLS + 1], mean_cdf[:, _EXACT_CELLS + 1 :]
+        rough[:] = 1 - np.diff(lives.restricted_mean(step * np.arange(_EXACT_CELLS + 1))) / step
+        np.add(lives.cdf(step * (middles - _GAUSS)), lives.cdf(step * (middles + _GAUSS)), out=smooth)
+        smooth /= 2
+        spectrum = np.fft.rfft(np.diff(mean_cdf) * self.damping[:cells], self.size)
+        rest = 1 - spectrum
+        spectrum *= spectrum
+        spectrum /= rest
+        spectrum *= self.summing
+        return np.fft.irfft(spectrum, self.size)[:, : self.steps + 1] / self.damping
 
 
 def _interpolate(curves: Floats, rows: Ints, positions: Floats) -> Floats:
