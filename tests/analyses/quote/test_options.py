@@ -41,6 +41,11 @@ def test_no_visits_with_monitors_is_not_called_run_to_failure(tool):
     assert run_quote(tool, parts(monitored=1), monitor_trip_cost=0).json["headline"].startswith("Rely on the monitors")
 
 
+def test_nearly_all_failures_avoided_is_not_said_to_be_all(tool):
+    answer = run_quote(tool, parts(detection=0.998), proposed_plan=24).json
+    assert answer["headline"].endswith("with over 99% fewer failures.")
+
+
 def test_own_staff_replace_the_labour_costs_and_leave_the_contract(tool):
     own = {"own_preventive_cost": 10, "own_emergency_cost": 90, "training_cost": 600, "proposed_plan": 4}
     answer = run_quote(tool, parts(own_staff=DIVERTS), **own).json

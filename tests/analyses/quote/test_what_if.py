@@ -114,10 +114,16 @@ def test_one_input_alone_and_columns_that_the_table_lacks(tool):
         ("downtime_cost = " + ";".join(map(str, range(21))), "limit of 20"),
         ("inspections = 1; 2", "the same input"),
         ("hours_per_year = 100", "with Operating hours a year (hours) 100"),
-        ("labour_rate = 80; 90", "changes nothing"),
     ],
 )
 def test_a_bad_axis_is_refused_with_its_cause(tool, rows, message):
     ran = run_quote(tool, what_if_rows=rows, what_if_columns="inspections = 4; 8")
-    assert message in ran.err
-    assert ran.code == (0 if message == "changes nothing" else 2)
+    assert ran.code == 2 and message in ran.err
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"), [("labour_rate = 80; 90", "changes nothing"), ("downtime_cost = 9000", "most that was tried")]
+)
+def test_a_table_that_may_mislead_gets_a_warning(tool, rows, message):
+    (warning,) = run_quote(tool, what_if_rows=rows, max_inspections=20).json["warnings"]
+    assert message in warning

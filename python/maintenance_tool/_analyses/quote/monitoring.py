@@ -40,4 +40,4 @@ def monitoring_section(solution: Solution) -> Section:
         "saving": saving,
         "best_without": {"inspections_per_year": without.best_visits, "trmc": without.plans["best"].trmc},
     }
-    return Section({"monitoring": data}, [table], notes=[f"All plans, today's too, are costed with monitors. {pays}"])
+    return Section({"monitoring": data}, [table], notes=[f"Every plan, today's too, includes monitors. {pays}"])

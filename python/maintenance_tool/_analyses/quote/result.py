@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -83,8 +84,8 @@ def _advice_section(solution: Solution) -> Section:
     from maintenance_tool._analyses.quote.advice import advice  # it loads a model that most quotes do not need
 
     found = advice(solution)
-    note = f"Advice by component, which the proposal does not include. {found.sentence}"
-    return Section({"strategy_advice": found.data}, [found.table], [], [note], found.assumptions, found.warnings)
+    table = replace(found.table, note=f"{found.sentence} The proposal does not include this advice. {found.table.note}")
+    return Section({"strategy_advice": found.data}, [table], assumptions=found.assumptions, warnings=found.warnings)
 
 
 def _expected(solution: Solution) -> Result:

@@ -94,9 +94,11 @@ def notes(solution: Solution) -> list[str]:
     if abs(extra := solution.proposed.trmc - best.trmc) > SAME * best.trmc:
         first += f" The proposal costs {money(solution, abs(extra))} {'more' if extra > 0 else 'less'}."
     if (error := solution.proposed.standard_error) is not None:
-        first += f" The costs are simulated, to within about {money(solution, float(f'{2 * error:.1g}'))}."
+        first += (
+            f" The costs are simulated, with a sampling error of about {money(solution, float(f'{2 * error:.1g}'))}."
+        )
     case = solution.case
-    if case.target or case.machine.monitored.any() or case.inputs["strategy_advice"]:  # their notes matter more
+    if case.target or case.machine.monitored.any():  # their notes matter more
         return [first]
     if len(phases_of(flexible.visits)) == 1:
         return [first, "A flexible plan saves nothing more."]

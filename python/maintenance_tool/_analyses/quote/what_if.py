@@ -199,6 +199,12 @@ def what_if_section(solution: Solution, axes: list[Axis]) -> Section:
 
     grid = np.array(trmc)
     idle = [axis for at, axis in enumerate(axes) if len(axis.values) > 1 and not np.ptp(grid, axis=at).any()]
+    warnings = [f"In the what-if table, {axis.label} changes nothing. Check that the quote uses it." for axis in idle]
+    if (highest := len(solution.sweep) - 1) != solution.best_visits and any(highest in row for row in best):
+        warnings.append(
+            f"In the what-if table, {highest} inspections a year is the most that was tried. More may be cheaper "
+            "there: raise Most inspections (max_inspections)."
+        )
 
     def table(title: str, format: Format, grid: list[list[Any]], note: str = "") -> Table:
         heads = [across.shown(value) for value in across.values] if across else [title]
@@ -218,7 +224,5 @@ def what_if_section(solution: Solution, axes: list[Axis]) -> Section:
             table("failures", "decimal", failures),
             table("best frequency", "integer", best),
         ],
-        warnings=[
-            f"In the what-if table, {axis.label} changes nothing. Check that the quote uses it." for axis in idle
-        ],
+        warnings=warnings,
     )

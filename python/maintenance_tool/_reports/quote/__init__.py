@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 
 from maintenance_tool import _limits
 from maintenance_tool._analyses.quote.offers import OFFERS_TITLE
@@ -23,11 +24,12 @@ _LIVE_TABLES = (
     "Every frequency", OFFERS_TITLE,
 )  # fmt: skip
 _LIVE_CHARTS = ("frequency", "breakdown", "renewals", "failures")
-# The sheets for the others, each with the first words of its tables' titles and its charts' keys.
+# The sheets for the others, each with the first words of its tables' titles, in order, and of its charts' keys.
 _SHEETS = {
     "Risk": ("Risk", "risk", "Chance of"),
-    "What if": ("What ", "tornado", "Do the monitors", "Strategy"),
+    "What if": ("What would", "tornado", "What if", "Do the monitors", "Strategy"),
     "Spare parts": ("Spare parts", "Parts used"),
+    "Options": ("Options by", "Doubt by"),
 }
 
 
@@ -63,6 +65,8 @@ def _draw_others(document: Document, result: Result) -> list[Page]:
 
     charts = [chart for chart in result.charts if chart.key not in _LIVE_CHARTS]
     tables = [table for table in result.tables if table.rows and table.title not in _LIVE_TABLES]
+    order = [*chain(*_SHEETS.values()), ""]
+    tables.sort(key=lambda table: next(at for at, start in enumerate(order) if table.title.startswith(start)))
     return [
         page
         for title in (*_SHEETS, "Details")
