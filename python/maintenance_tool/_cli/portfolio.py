@@ -1,0 +1,69 @@
+"""The command `portfolio`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import textwrap
+from pathlib import Path
+
+from maintenance_tool._analyses.quote import ANALYSIS
+from maintenance_tool._cli.analysis import add_set_option, parse_settings
+from maintenance_tool._cli.terminal import progress_bar, summary
+from maintenance_tool._errors import InputError
+from maintenance_tool._files.access import write_whole
+from maintenance_tool._portfolio.folder import Request, quote_folder
+from maintenance_tool._portfolio.summary import summarise
+from maintenance_tool._portfolio.workers import cores
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument("folder", type=Path, help="the folder that holds the studies; subfolders are not searched")
+    add_set_option(parser)
+    parser.add_argument("-o", "--output", type=Path, metavar="SUMMARY.xlsx", help="where to write the summary")
+    parser.add_argument(
+        "--quotes", type=Path, metavar="FOLDER", help="where to write the quotes; by default SUMMARY-quotes, beside it"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON alone; write files only with -o or --quotes")
+    parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
+    parser.add_argument("--jobs", type=int, metavar="N", help="how many to quote at once; by default one for each core")
+    parser.epilog = '--set changes every study for this run. "maintenance-tool quote --help" lists the settings.'
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Quote and rank. The exit code is 0 only if every study was quoted."""
+    request = _request(arguments)
+    with progress_bar() as progress:
+        portfolio = quote_folder(request, progress)
+    result = summarise(portfolio, request)
+    try:
+        if request.summary:
+            from maintenance_tool._reports import report_bytes
+
+            write_whole(request.summary, report_bytes(ANALYSIS, result, request.template, internal=True))
+    finally:  # a night's work is still shown if the summary cannot be written
+        shown = json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result)
+        print(shown, flush=True)
+        for each in portfolio.failed:
+            print(f"{each.study} was not quoted:\n{textwrap.indent(each.reason, '  ')}", file=sys.stderr)
+        for warning in result.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
+    stream, count = sys.stderr if arguments.json else sys.stdout, len(portfolio.quoted)
+    if request.quotes and count:
+        print(f"Wrote {count:,} quote{'s' * (count != 1)} in {request.quotes}", file=stream)
+    if request.summary:
+        print(f"Wrote {request.summary}", file=stream)
+    return min((2 if each.bad_input else 1 for each in portfolio.failed), default=0)
+
+
+def _request(arguments: argparse.Namespace) -> Request:
+    if arguments.jobs is not None and arguments.jobs < 1:
+        raise InputError(f"--jobs {arguments.jobs}: nothing would be quoted. Give 1 or more, or leave it out.")
+    report = arguments.output
+    if report is None and not arguments.json:
+        report = Path(f"{arguments.folder.resolve().name or 'studies'}-portfolio.xlsx")
+    quotes = arguments.quotes or (report and report.parent / f"{report.stem}-quotes")
+    settings = parse_settings(arguments.set)
+    return Request(arguments.folder, quotes, report, settings, arguments.template, arguments.jobs or cores())
