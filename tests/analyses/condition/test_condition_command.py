@@ -224,6 +224,7 @@ ROWS = "Unit,Start,Stop,Status,Iron / A,0,100,0,1"
         ({"intervals": ROWS + " / A,50,200,1,2"}, "line 3 (A, From age): the row overlaps row 2"),
         ({"intervals": ROWS + " / A,100,200,1,2 / A,200,300,0,2"}, "line 4 (A, From age): the row comes after"),
         ({"intervals": ROWS + " / A,100,100,1,2"}, "ends at or before its start"),
+        ({"intervals": ROWS + " / B,0,70,1,2 / C,0,30,1,0 / All,0,200,,3"}, "line 5 (All, To age): the row holds the"),
         ({"intervals": ROWS, "events": LIVES}, "events or readings too"),
         ({}, "no lives to learn from"),
     ],

@@ -43,9 +43,9 @@ def _warning(solution: Solution) -> Chart | None:
     # Series are coloured by their place: the limit, then green, amber and red. So an empty one keeps its place.
     series = series or [Series("No limit in range", [math.nan], [math.nan])]
     for verdict in reversed(VERDICTS) if fleet else ():
-        points = np.array([(risk_factor(u.score), u.age) for u in fleet if u.verdict == verdict] or [(math.nan,) * 2])
+        points = np.array([(unit.score, unit.age) for unit in fleet if unit.verdict == verdict] or [(math.nan,) * 2])
         points = points[_thinned(len(points))]
-        series.append(Series(verdict.capitalize(), points[:, 0], points[:, 1], "points"))
+        series.append(Series(verdict.capitalize(), risk_factor(points[:, 0]), points[:, 1], "points"))
     title = "Replace a unit when it reaches the line" if math.isfinite(rule.hazard_limit) else "The running units"
     return Chart("warning", title, "xy", "Age (hours)", "Risk factor (1 = average readings)", series, log_y=True)
 

@@ -30,6 +30,8 @@ def from_intervals(table: InputTable, names: list[str]) -> Records:
         stop <= start,
         lambda at: f"the row ends at or before its start, {hours(start[at])}. Correct either.",
     )
+    if len(table) > 3 and (unit == unit[-1]).sum() == 1 and np.isclose(stop[-1], stop[:-1].sum(), rtol=1e-6, atol=0):
+        table.fault(len(table) - 1, "to_age", "the row holds the totals of those above it. Remove it.")
     table.findings.stop_if_faulty()
 
     failed, ended = has_status(table, "failed"), has_status(table, "failed", "preventive")
