@@ -27,7 +27,9 @@ def rows() -> list[Row]:
         _, curves = RenewalProcess(PeerWeibull(shape=shapes, rate=1 / scales)).renewal_function(1.0, PEER_STEPS)
         return curves[-1]
 
-    (ours, counts), (theirs, peer_counts) = side_by_side(lambda: renewals(Weibull(shapes, scales), 1.0), peer)
+    (ours, counts), (theirs, peer_counts) = side_by_side(
+        lambda: renewals(Weibull(shapes, scales), 1.0), peer, repeats=9
+    )
     exact = np.vectorize(runpy.run_path(str(_REFERENCE))["weibull_renewals"])(shapes, 1 / scales)
     error, peer_error = (np.abs(found / exact - 1).max() for found in (counts, peer_counts))
     check = f"worst error against a power series or Laplace inversion: {error:.0e}; relife {peer_error:.0e}"

@@ -10,14 +10,17 @@ asymptote, but only after the solution has been seen to lie on it.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, batch_shape, parameters
 from maintenance_tool._lifetimes.rates import Life, RenewalRate
+
+_Spectra = NDArray[np.complex128]
 
 _TOLERANCE = 6e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
 _ON_LINE = 3e-7
@@ -79,7 +82,7 @@ def renewal_table(lives: Sequence[Life], ages: ArrayLike) -> Floats:
     return table
 
 
-def _pick(lifetime: Lifetime, parts: Ints) -> Lifetime:
+def _pick(lifetime: Lifetime, parts: Ints | slice) -> Lifetime:
     return lifetime._map(lambda value: value[parts])
 
 
@@ -158,14 +161,19 @@ def _refine(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
 def _on_grid(lives: Lifetime, length: Floats, reach: Floats, steps: int, grid: Ints, ages: Floats) -> Floats:
     """M - F at each age, from lattices of `steps` steps, in batches of bounded size. `grid` is sorted."""
     used, row = np.unique(grid, return_inverse=True)
-    result = np.empty(ages.size)
+    lives, step, reach = _pick(lives, used[:, None]), length[used, None] / steps, reach[used]
+    rough = 1 - np.diff(lives.restricted_mean(step * np.arange(_EXACT_CELLS + 1))) / step
+    positions = ages / length[grid] * steps
+    only_ends = np.all(positions == steps)
+    lattice, result = _Lattice(steps), np.empty(ages.size)
     batch = max(_BATCH_CELLS // steps, 1)
-    lattice = _Lattice(steps)
     for low in range(0, used.size, batch):
-        chosen = used[low : low + batch, None]
-        asked = slice(*np.searchsorted(row, (low, low + batch)))
-        curves = lattice.later_renewals(_pick(lives, chosen), length[chosen] / steps, reach[chosen].max())
-        result[asked] = _interpolate(curves, row[asked] - low, ages[asked] / length[grid[asked]] * steps)
+        chosen, asked = slice(low, low + batch), slice(*np.searchsorted(row, (low, low + batch)))
+        spectra = lattice.later_renewals(_pick(lives, chosen), step[chosen], rough[chosen], reach[chosen].max())
+        if only_ends:
+            result[asked] = lattice.ends(spectra)[row[asked] - low]
+        else:
+            result[asked] = _interpolate(lattice.curves(spectra), row[asked] - low, positions[asked])
     return result
 
 
@@ -178,24 +186,38 @@ class _Lattice:
         self.size = 3 * steps // 2 if steps <= _SHORT_STEPS else 2 * steps
         self.damping = _DAMPING ** (np.arange(steps + 1) / self.size)
         # Multiplying a spectrum by this sums the masses up to each point, with half of that point's own.
-        z = self.damping[1] * np.exp(-2j * np.pi / self.size * np.arange(self.size // 2 + 1))
-        self.summing = (1 + z) / (2 * (1 - z))
+        turns = np.exp(-2j * np.pi / self.size * np.arange(self.size // 2 + 1))
+        self.summing = 1 / (1 - self.damping[1] * turns) - 0.5
 
-    def later_renewals(self, lives: Lifetime, step: Floats, reach: float) -> Floats:
-        """Expected second and later renewals at each point, one row per life. None outlasts `reach` of the lattice."""
+    def later_renewals(self, lives: Lifetime, step: Floats, rough: Floats, reach: float) -> _Spectra:
+        """The spectrum of the second and later renewals, one row per life.
+
+        `rough` is the mean cdf over each of the first cells. No life outlasts the share `reach` of the lattice.
+        """
         cells = min(max(int(reach * self.steps) + 3, _EXACT_CELLS + 1), self.steps + 1)
         middles = np.arange(_EXACT_CELLS, cells) + 0.5
-        mean_cdf = np.zeros((step.shape[0], cells + 1))  # over each cell, after a zero for the cell before
-        rough, smooth = mean_cdf[:, 1 : _EXACT_CELLS + 1], mean_cdf[:, _EXACT_CELLS + 1 :]
-        rough[:] = 1 - np.diff(lives.restricted_mean(step * np.arange(_EXACT_CELLS + 1))) / step
-        np.add(lives.cdf(step * (middles - _GAUSS)), lives.cdf(step * (middles + _GAUSS)), out=smooth)
-        smooth /= 2
-        spectrum = np.fft.rfft(np.diff(mean_cdf) * self.damping[:cells], self.size)
-        rest = 1 - spectrum
-        spectrum *= spectrum
-        spectrum /= rest
-        spectrum *= self.summing
-        return np.fft.irfft(spectrum, self.size)[:, : self.steps + 1] / self.damping
+        smooth = (lives.cdf(step * (middles - _GAUSS)) + lives.cdf(step * (middles + _GAUSS))) / 2
+        masses = np.diff(np.concatenate([np.zeros_like(step), rough, smooth], axis=1))
+        spectra = np.fft.rfft(masses * self.damping[:cells], self.size)
+        rest = 1 - spectra
+        spectra *= spectra
+        spectra /= rest
+        return spectra
+
+    def curves(self, spectra: _Spectra) -> Floats:
+        """The expected count up to each point."""
+        return np.fft.irfft(spectra * self.summing, self.size)[:, : self.steps + 1] / self.damping
+
+    def ends(self, spectra: _Spectra) -> Floats:
+        """The last column of `curves`, at far less cost."""
+        return (spectra @ self._to_end).real
+
+    @cached_property
+    def _to_end(self) -> _Spectra:
+        phases = np.arange(self.summing.size) * self.steps % self.size / self.size
+        weights = self.summing * np.exp(2j * np.pi * phases) / (self.size * self.damping[-1])
+        weights[1:-1] *= 2  # for the half of the spectrum that is not stored
+        return weights
 
 
 def _interpolate(curves: Floats, rows: Ints, positions: Floats) -> Floats:
