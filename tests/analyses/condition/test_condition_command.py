@@ -70,6 +70,7 @@ def test_on_the_thesis_the_covariates_add_nothing(tool):
     assert (round(found["scale"], 3), round(found["log_likelihood"], 6)) == (2579.625, -34.886726)
     assert "add nothing" in found["headline"] and found["covariates"] == []
     assert any("Too few failures" in warning for warning in found["warnings"])
+    assert any("do not settle whether these units wear out" in warning for warning in found["warnings"])
 
 
 def test_the_thesis_with_its_covariates(tool):

@@ -50,8 +50,10 @@ def _warning(solution: Solution) -> Chart | None:
     return Chart("warning", title, "xy", "Age (hours)", "Risk factor (1 = average readings)", series, log_y=True)
 
 
-def _costs(solution: Solution) -> Chart:
+def _costs(solution: Solution) -> Chart | None:
     rows = ways(solution)
+    if len(rows) < 2:
+        return None
     series = [Series("Predicted", [outcome.cost_rate for _, _, outcome in rows])]
     if solution.back_test:
         tested = {name: each.cost_rate for name, each in solution.back_test.items()}

@@ -8,7 +8,7 @@ from maintenance_tool._analyses.condition.fleet import NOW, SOON
 from maintenance_tool._analyses.condition.records import counted
 from maintenance_tool._analyses.condition.solution import Solution
 from maintenance_tool._analyses.formats import listed, text
-from maintenance_tool._models.proportional_hazards.fit import score_of
+from maintenance_tool._models.proportional_hazards.fit import limits, score_of
 from maintenance_tool._models.proportional_hazards.forecast import TRENDS
 from maintenance_tool._models.proportional_hazards.selection import SIGNIFICANCE
 
@@ -132,6 +132,12 @@ def warnings(solution: Solution) -> list[str]:
             + ("but were used as asked. Differences between units of one age may be chance." if case.names else
                "so the readings were not used.")
         )  # fmt: skip
+    low, high = limits(case.fit, solution.inputs["confidence"])[0]
+    if not case.names and low < 1 < high:
+        found.append(
+            f"The records do not settle whether these units wear out (shape {low:.2f} to {high:.2f}), and so not "
+            "whether replacing by age pays."
+        )
     if (p_value := solution.residuals.p_value) is not None and p_value < SIGNIFICANCE:
         found.append(
             f"The model fits the failures poorly ({p_text(p_value)}). Look for mixed failure modes, or a reading that "
