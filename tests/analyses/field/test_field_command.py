@@ -172,3 +172,17 @@ def test_orders_without_visits_still_give_a_life(tool, record):
     data = tool(*command, "-o", "report.xlsx").json
     assert data["call_out_ratio"] is None
     assert data["components"][0]["shape"] == pytest.approx(2, rel=0.08)
+
+
+def test_faults_in_the_dashboard_do_not_stop_it(tool, example):
+    assert tool("new", "study.xlsx").code == 0
+    book = openpyxl.load_workbook("study.xlsx")
+    for row in book["Dashboard"].iter_rows():
+        for cell in row:
+            if cell.value in (3750, 26_600, 1170):
+                cell.value = "#REF!"
+    book.save("study.xlsx")
+    assert tool("quote", "study.xlsx", "--json").code == 2
+    found = first(tool("field", "study.xlsx", "--json"))
+    assert found["shape"] == pytest.approx(example.data["components"][0]["shape"])
+    assert found["contradicts_study"]

@@ -185,7 +185,7 @@ def test_a_site_is_watched_until_its_end_date(tool):
         ),
         ([["North", "soon", 4000, "Divert", 40]], "method=direct", '"soon" is not a date'),
         ([["North", date(2005, 1, 1), 0, "Divert", 40]], "method=direct", "line 2 (North, Hours per year)"),
-        ([["North", date(1900, 1, 1), 4000, "Divert", 40]], "method=direct", "limit of 100 years"),
+        ([["North", date(1915, 1, 1), 4000, "Divert", 40]], "window_end=2020-01-01", "limit of 100 years"),
         ([["North", date(2015, 1, 1), 4000, "Divert", 40]], "method=direct", "no site had positions in service"),
         ([], "method=direct", "has no rows"),
         (SITES, "window_end=2006-01-01", "must end after its start"),

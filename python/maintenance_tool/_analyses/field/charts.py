@@ -9,18 +9,16 @@ import numpy as np
 
 from maintenance_tool._analyses.field.call_outs import SiteUsage
 from maintenance_tool._analyses.field.solution import Part
-from maintenance_tool._analyses.result import Chart, Series
+from maintenance_tool._analyses.result import MOST_CATEGORIES, MOST_SERIES, Chart, Series
 from maintenance_tool._models.field_records.bands import plotted_points
 
-_MOST_SERIES = 8
-_MOST_SITES = 40
 _AGE = "Machine age (operating hours)"
 
 
 def charts(parts: Sequence[Part], sites: Sequence[SiteUsage]) -> Iterator[Chart]:
     """Each chart that the record can fill. Of many components, those with the most renewals."""
     busiest = sorted(parts, key=lambda part: (part.overall.life is None, -part.overall.renewals))
-    fitted = [part for part in busiest if part.overall.life][:_MOST_SERIES]
+    fitted = [part for part in busiest if part.overall.life][:MOST_SERIES]
     if fitted:
         yield _failed(sorted(fitted, key=lambda part: part.rows[0]), some=len(fitted) < len(parts))
     # The fit is easiest to judge on the part whose positions were renewed most.
@@ -30,7 +28,7 @@ def charts(parts: Sequence[Part], sites: Sequence[SiteUsage]) -> Iterator[Chart]
         yield _probability(shown)
     known = [site for site in sites if not math.isnan(site.usage.ratio)]
     if known:
-        largest = sorted(known, key=lambda site: -site.usage.renewals)[:_MOST_SITES]
+        largest = sorted(known, key=lambda site: -site.usage.renewals)[:MOST_CATEGORIES]
         largest.sort(key=lambda site: -site.usage.ratio)
         some = f": the {len(largest)} with the most renewals" if len(largest) < len(known) else ""
         yield Chart(

@@ -142,9 +142,11 @@ def _check(inputs: Inputs, site: Ints, part: Ints, parts: Names) -> None:
 
 def _check_size(inputs: Inputs, fleet: Fleet) -> None:
     table, (start, end) = inputs.tables["sites"], fleet.watch(slice(None))
-    too_old = np.flatnonzero(fleet.first_day - fleet.born > _limits.YEARS * _YEAR)
+    too_old = np.flatnonzero(fleet.after_last_day - fleet.born > _limits.YEARS * _YEAR)
     for row in too_old.tolist():
-        table.fault(row, "start_date", f"the machine is over the limit of {_limits.YEARS} years old. Check the date.")
+        table.fault(
+            row, "start_date", f"the window ends past the limit of {_limits.YEARS} years of age. Check both dates."
+        )
     if not np.any(end > start):
         inputs.fault("window_end", "no site had positions in service in the window. Check it against the Sites table.")
     elif not too_old.size:
