@@ -23,11 +23,11 @@ SETTINGS = [
     ["Setting", "Value"], ["Operating hours a year", 3750.0], ["horizon_hours", 40_000.0], [None, None],
     ["Inspection cost", Decimal("960")], ["preventive_cost", 40.0], ["emergency_cost", 360.0], ["downtime_cost", 1000.0],
 ]  # fmt: skip
-VBA_WORDS = """and any as boolean byref byte byval call case circle close const currency date debug declare dim do double
-each else empty end enum erase error event exit false fix for friend function get global goto if imp in input int integer
-is len let like line lock long loop me mod new next not nothing null on open option optional or print private pset public
-put rem resume return scale seek select set shared single spc static stop string sub tab then to true type until variant
-wend while with write xor abs sgn array attribute local decimal"""
+VBA_WORDS = """abs and any array as attribute boolean byref byte byval call case circle close const currency date debug
+decimal declare dim do double each else empty end enum erase error event exit false fix for friend function get global
+goto if imp in input int integer is len let like line local lock long loop me mod new next not nothing null on open
+option optional or print private pset public put rem resume return scale seek select set sgn shared single spc static
+stop string sub tab then to true type until variant wend while with write xor"""
 
 
 @pytest.fixture(scope="module")

@@ -111,8 +111,8 @@ class Office:
                     found.append([sheet.Name, form.getByIndex(at).Label, form.getScriptEvents(at)[0].ScriptCode])
         return found
 
-    def run(self, script):
-        self.book.ScriptProvider.getScript(script).invoke((), (), ())
+    def run(self, script, *arguments):
+        return self.book.ScriptProvider.getScript(script).invoke(arguments, (), ())[0]
 
     def calculate(self):
         self.book.calculateAll()

@@ -27,13 +27,4 @@ def load(command: str) -> Analysis:
 
 def load_all() -> list[Analysis]:
     """Every analysis."""
-    from importlib.util import find_spec  # TEMP
-
-    found = []
-    for command in QUESTIONS:
-        try:
-            if find_spec(f"{__name__}.{command}"):
-                found.append(load(command))
-        except Exception:
-            pass
-    return found
+    return [load(command) for command in QUESTIONS]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from maintenance_tool._analyses.formats import percent
 from maintenance_tool._analyses.result import Figure, Format, Result
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._inputs.checked import Inputs, Progress, check, no_progress
@@ -41,6 +42,7 @@ class Analysis:
     beside: tuple[tuple[str, Format], ...] = ()
     data_table: str = ""  # the command takes this table's file in place of a study
     finds_lifetimes: bool = False  # its results can go into the library
+    limits: Mapping[str, int] = field(default_factory=dict)  # its own, for the reference page
     borrows: Analysis | None = None  # it also reads that analysis's inputs: see `borrowed_inputs`
 
     @property
@@ -121,6 +123,4 @@ def settings_used(analysis: Analysis, inputs: Inputs) -> list[Figure]:
 
 
 def _as_figure(setting: Field, value: Any) -> Figure:
-    return Figure(
-        setting.heading, f"{value * 100:.6g}%" if setting.kind == "share" else value, "text", setting.internal
-    )
+    return Figure(setting.heading, percent(value) if setting.kind == "share" else value, "text", setting.internal)

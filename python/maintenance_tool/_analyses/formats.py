@@ -35,6 +35,7 @@ class Shown(NamedTuple):
         if pattern in ("General", _SCIENTIFIC):
             return f"{value:,.10g}" if pattern == "General" else f"{value:.3e}"
         places = len(pattern.rstrip("%").partition(".")[2])
+        value *= 1 + 1e-15  # Excel rounds a half away from zero
         return f"{value:z,.{places}{'%' if pattern.endswith('%') else 'f'}}"
 
 
@@ -94,6 +95,21 @@ def shown_rows(table: Table) -> list[Sequence[Shown]]:
 def text(value: Any, format: Format = "number") -> str:
     """A value for use in a sentence."""
     return str(shown(value, format))
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """A number without the digits that an estimate cannot vouch for."""
+    return f"{float(f'{value:.{digits}g}'):,.12g}"
+
+
+def percent(share: float) -> str:
+    """A share, with no more digits than it has."""
+    return f"{share * 100:.6g}%"
+
+
+def counted(number: float, one: str, many: str = "") -> str:
+    """A number with its noun: "1 life", "1,200 lives"."""
+    return f"{number:,.0f} {one if number == 1 else many or one + 's'}"
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -68,7 +68,19 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     internal: bool = False
-    y_max: float | None = None
+
+    @property
+    def axis_ends(self) -> tuple[float | None, float | None]:
+        """Where the x and y axes stop. An axis of shares that come near 100% would otherwise run on to 120%."""
+
+        def end(label: str, whole: float | None, values: list[Any]) -> float | None:
+            whole = 100 if label.endswith("(%)") else whole
+            most = max((value for value in values if isinstance(value, int | float) and value == value), default=0)
+            return whole if whole and 0.8 * whole < most <= whole else None
+
+        across = [x for series in self.series if series.x is not None for x in series.x]
+        up = [y for series in self.series for y in series.y] if self.kind == "xy" else []
+        return end(self.x_label, None, across), end(self.y_label, 1 if self.y_format == "percent" else None, up)
 
     @property
     def coloured(self) -> list[tuple[int, Series]]:

@@ -12,7 +12,6 @@ from maintenance_tool._workbook.input_cells import default_text
 from maintenance_tool.excel._functions import WorksheetFunction
 
 _LIMITS = {
-    "Components in a machine, and rows in the library": _limits.COMPONENTS,
     "Years in the horizon": _limits.YEARS,
     "Visits a year": _limits.VISITS_PER_YEAR,
     "Rows in a data table": _limits.TABLE_ROWS,
@@ -37,6 +36,11 @@ def reference_page(analyses: Sequence[Analysis], functions: Sequence[WorksheetFu
     for function in functions:
         lines += [f"### {function.name}", "", f"`{function.usage}`", "", function.help, ""]
         lines += [*(f"- `{each.name}`: {each.help}" for each in function.arguments), ""]
+    limits = dict(_LIMITS)
+    for analysis in analyses:
+        short = (spec for spec in analysis.tables if spec.max_rows < _limits.TABLE_ROWS)
+        limits |= {f"Rows in {spec.title}": spec.max_rows for spec in short}
+        limits |= {f"`{analysis.name}`: {what}": limit for what, limit in analysis.limits.items()}
     lines += [
         "## Limits",
         "",
@@ -45,7 +49,7 @@ def reference_page(analyses: Sequence[Analysis], functions: Sequence[WorksheetFu
         "| What | At most |",
         "|---|---|",
     ]
-    return "\n".join([*lines, *(f"| {what} | {limit:,} |" for what, limit in _LIMITS.items()), ""])
+    return "\n".join([*lines, *(f"| {what} | {limit:,} |" for what, limit in limits.items()), ""])
 
 
 def _row(name: str, field: Field) -> str:

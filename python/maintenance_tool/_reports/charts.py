@@ -117,7 +117,7 @@ def _axes(drawn: Any, chart: Chart, letters: CharacterProperties) -> None:
         axis.txPr = _text_style(letters)
         axis.spPr = GraphicalProperties(ln=LineProperties(solidFill=_look.RULE))
         axis.scaling.logBase = 10 if logarithmic else None
-    up.scaling.max = chart.y_max
+    across.scaling.max, up.scaling.max = chart.axis_ends
     across.majorGridlines, across.axPos = None, "l" if chart.kind.endswith("bars") else "b"
     up.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=_look.RULE, w=_POINT // 2))
     up.numFmt = NumFmt(axis_pattern((plain(y) for series in chart.series for y in series.y), chart.y_format), False)
@@ -125,6 +125,8 @@ def _axes(drawn: Any, chart: Chart, letters: CharacterProperties) -> None:
         across.numFmt = NumFmt(axis_pattern((plain(x) for series in chart.series for x in series.x), "number"), False)
         across.crosses = up.crosses = "min"
         return
+    if not chart.log_y and not any((plain(y) or 0) < 0 for series in chart.series for y in series.y):
+        up.scaling.min = 0  # or bars of nearly one length would look very different
     if chart.kind.startswith("stacked"):
         drawn.grouping, drawn.overlap = "stacked", 100
     if chart.kind.endswith("bars"):

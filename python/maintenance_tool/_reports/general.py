@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
-from maintenance_tool._analyses.formats import text
+from maintenance_tool._analyses.formats import counted, text
 from maintenance_tool._analyses.result import Chart, Figure, Result, Table
 from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.page import Page
@@ -43,7 +43,7 @@ def point_to_warnings(page: Page, warnings: Sequence[str]) -> None:
     for warning in warnings[:_WARNINGS_UP_FRONT]:
         page.text(f"Warning: {warning}", "Warning")
     if more := len(warnings[_WARNINGS_UP_FRONT:]):
-        page.text(f'The sheet "Assumptions" has {more} more warning{"s" * (more > 1)}.', "Warning")
+        page.text(f'The sheet "Assumptions" has {counted(more, "more warning")}.', "Warning")
 
 
 def details(

@@ -153,7 +153,7 @@ class AnalysisSheet:
         # Without these, the empty input cells beside the tables would fill page after page.
         bottom = self._links + 3 + _PANEL_ROWS
         pages = [self._at(1, 1, max(self._table.row + self._table_rows + 5, bottom), self._end - 1)]
-        pages += [self._at(1, first + at, bottom, min(2, columns - at)) for at in range(0, columns, 2)]
+        pages += [self._at(1, first + at, bottom, min(3, columns - at)) for at in range(0, columns, 3)]
 
         def set_print_area() -> None:
             tables = self._at(1, details.column, len(draft.cells(self._sheet)) + 10, details.columns)

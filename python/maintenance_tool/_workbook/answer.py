@@ -77,7 +77,7 @@ def _notes(result: Result) -> str:
         lines.pop()
     if len(lines) < len(result.warnings) + len(result.notes):
         lines.append(_MORE)
-    return "\n".join(lines)
+    return "\n".join(f"\N{BULLET} {line}" for line in lines)
 
 
 def _details(result: Result, width: int) -> Iterator[list[Any]]:

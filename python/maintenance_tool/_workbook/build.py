@@ -49,7 +49,9 @@ def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: 
             input_sheets.draw_library(draft, contents, with_buttons)
             sections = input_sheets.draw_rare_settings(draft, analyses, with_buttons)
     for name, sheet in sheets.items():
-        sheet.draw_links([("More settings", sections[name]), *links[name]])
+        sheet.draw_links(
+            [("Risk, price and more settings" if name == "quote" else "More settings", sections[name]), *links[name]]
+        )
     _draw_version(draft)
     input_sheets.draw_suggestions(draft)
     for name, value in contents.cells.items():

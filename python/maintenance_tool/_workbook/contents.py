@@ -61,7 +61,9 @@ def example_contents(analyses: Sequence[Analysis]) -> Contents:
         raw = example_inputs(analysis)
         contents.cells[part_name(analysis, "note")] = raw.note
         for setting in analysis.settings:
-            contents.cells[setting_name(analysis, setting)] = raw.settings.get(setting.name, (None,))[0]
+            in_sight = not setting.advanced and setting.kind != "flag" and len(str(setting.default)) < 25
+            default = setting.default if in_sight else None
+            contents.cells[setting_name(analysis, setting)] = raw.settings.get(setting.name, (default,))[0]
         for spec in analysis.tables:
             if spec.name in raw.tables:
                 header, *rows = arranged(spec, raw.tables[spec.name].cells())

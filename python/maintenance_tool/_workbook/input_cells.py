@@ -14,7 +14,7 @@ from maintenance_tool._workbook.draft import Draft, Style, corners
 _LARGEST = 1e15
 _LONGEST_MESSAGE, _LONGEST_TITLE = 255, 32  # Excel's limits for validation
 _PATTERNS = {
-    "number": "[>=10000]#,##0;General", "integer": "#,##0", "money": "#,##0.00#####", "share": "0.0##%",
+    "number": "[>=1000]#,##0;General", "integer": "#,##0", "money": "#,##0.00#####", "share": "0.0##%",
     "date": "yyyy-mm-dd",
 }  # fmt: skip
 _SPARE_COLUMNS = 6  # for a table that takes columns of the user's own

@@ -40,9 +40,12 @@ def data_area(chart: Chart, after: Area | None) -> Area:
 
 def fill_chart(book: EditableBook, area: Area, chart: Chart | None) -> None:
     """Write a chart's data, and hide the rest of its cells."""
-    columns: dict[int, list[Any]] = {0: [_NOT_COMPUTED]}
+    columns: dict[int, list[Any]] = {0: [_NOT_COMPUTED, " ", " "]}  # an empty label would show as "Axis Title"
     if chart:
-        columns = {0: [chart.title, chart.x_label, chart.y_label], 1: [None, *chart.categories[:MOST_CATEGORIES]]}
+        columns = {
+            0: [chart.title, chart.x_label or " ", chart.y_label or " "],
+            1: [None, *chart.categories[:MOST_CATEGORIES]],
+        }
         for at, series in chart.coloured:
             values = [series.name, *(plottable(y, chart.log_y) for y in series.y)]
             if chart.kind == "xy":
@@ -113,9 +116,10 @@ def native_chart(draft: Draft, area: Area, example: Chart) -> Any:
         "log_base": example.log_y and 10,
     }
     up["num_format"] = _lasting(axis_pattern((y for series in example.series for y in series.y), example.y_format))
-    up["max"] = example.y_max
+    across["max"], up["max"] = example.axis_ends
     if kind == "scatter":
         across["crossing"] = up["crossing"] = "min"
+        across["num_format"] = _ANY_SIZE
     if kind == "bar":  # XlsxWriter names a bar chart's axes by how they lie
         across, up = {**up, "label_position": "high"}, {**across, "reverse": True, "name": None}
     chart.set_x_axis(across)

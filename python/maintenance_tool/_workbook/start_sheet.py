@@ -60,6 +60,7 @@ _PLAIN = {
 def draw_start(draft: Draft, analyses: Sequence[Analysis], with_buttons: bool) -> None:
     """The first sheet."""
     draw_banner(draft, SHEET, styles.TAB_HELP, "MaintenanceTool", 4)
+    draft.sheets[SHEET].fit_to_pages(1, 1)
     for column, width in enumerate((30, 85, 20), 2):
         draft.columns(Area(SHEET, 1, column), width=width)
     if with_buttons:

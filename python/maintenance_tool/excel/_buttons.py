@@ -14,7 +14,7 @@ from pathlib import Path
 
 from maintenance_tool import __version__, _analyses
 from maintenance_tool._analyses.analysis import Analysis, analyse
-from maintenance_tool._analyses.formats import shown
+from maintenance_tool._analyses.formats import counted, shown
 from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
 from maintenance_tool._analyses.result import Result
 from maintenance_tool._errors import Fault, InputError, faults_of, unexpected
@@ -152,7 +152,7 @@ class _Press:
             rows, replaced[spec.name] = merged(spec, old.tables[name], tables[spec.name])
             write_table(self.book, name, spec, rows)
         count = len(tables[LIBRARY.name]) - 1
-        put = f"Put {count:,} lifetime{'s' * (count != 1)} in the Library"
+        put = f"Put {counted(count, 'lifetime')} in the Library"
         return (
             f"{put}, in place of {replaced[LIBRARY.name]:,} with the same name and profile."
             if replaced[LIBRARY.name]
@@ -162,7 +162,7 @@ class _Press:
 
 def _with_warnings(message: str, result: Result) -> str:
     count = len(result.warnings)
-    return message + f" Read the {count} warning{'s' * (count > 1)} beside the answer." * bool(count)
+    return message + f" Read the {counted(count, 'warning')} beside the answer." * bool(count)
 
 
 def _calculate(press: _Press) -> str:
@@ -217,7 +217,7 @@ def _import_components(press: _Press) -> str:
     rows = press.chosen_tables(spec)[spec.name]
     press.keep_for_undo()
     write_table(press.book, table_name(press.analysis, spec), spec, rows)
-    imported = f"Imported {len(rows) - 1:,} component{'s' * (len(rows) != 2)}. {press.done}"
+    imported = f"Imported {counted(len(rows) - 1, 'component')}. {press.done}"
     press.done = f"{imported}They were not calculated. "
     return _with_warnings(f'{imported}The earlier ones are in the scenario "{_UNDO}".', press.calculate())
 

@@ -15,7 +15,7 @@ from maintenance_tool._inputs.raw import from_excel
 from maintenance_tool._workbook.editable import EditableBook
 
 _MANY_ROWS = 25_000  # beyond this, the used range may be formatting alone
-_MARK = "mt.mark.{}"
+_MARK = "mt_mark_{}"
 _MOST_MARKS = 25
 _OUR_NOTE = "MaintenanceTool: "
 

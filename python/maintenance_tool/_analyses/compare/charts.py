@@ -46,9 +46,7 @@ def part_charts(part: Part) -> list[Chart]:
 def _levels(part: Part, which: tuple[int, int], x: Floats, top: float) -> list[Series]:
     """Level lines for two other strategies, unless one is so dear that it would flatten the curve."""
     return [
-        Series(LABELS[at], [part.yearly[at]] * 2, [x[0], x[-1]], "dashed", at)
-        for at in which
-        if part.yearly[at] <= 2 * top
+        Series(LABELS[at], [part.yearly[at]] * x.size, x, "dashed", at) for at in which if part.yearly[at] <= 2 * top
     ]
 
 

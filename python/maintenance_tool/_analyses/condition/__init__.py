@@ -2,7 +2,7 @@
 
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.condition.examples import simulated_fleet, thesis
-from maintenance_tool._analyses.condition.inputs import SETTINGS, TABLES
+from maintenance_tool._analyses.condition.inputs import MOST_COVARIATES, MOST_RUNNING_UNITS, SETTINGS, TABLES
 from maintenance_tool._analyses.condition.result import run
 
 ANALYSIS = Analysis(
@@ -13,4 +13,5 @@ ANALYSIS = Analysis(
     tables=TABLES,
     examples={"simulated": simulated_fleet, "thesis": thesis},
     run=run,
+    limits={"kinds of reading": MOST_COVARIATES, "running units": MOST_RUNNING_UNITS},
 )

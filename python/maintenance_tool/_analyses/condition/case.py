@@ -10,8 +10,8 @@ import numpy as np
 from maintenance_tool._analyses.condition.inputs import MOST_COVARIATES, MOST_RUNNING_UNITS
 from maintenance_tool._analyses.condition.intervals import from_intervals
 from maintenance_tool._analyses.condition.readings import from_events
-from maintenance_tool._analyses.condition.records import Records, counted
-from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.condition.records import Records
+from maintenance_tool._analyses.formats import counted, listed
 from maintenance_tool._errors import Fault, InputError, NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from maintenance_tool._analyses.condition.events import DAY, NEEDS_RATE, Events, read_events, seconds
-from maintenance_tool._analyses.condition.records import Records, counted, faults, hours, rows_named, unit_column
+from maintenance_tool._analyses.condition.records import Records, faults, hours, rows_named, unit_column
+from maintenance_tool._analyses.formats import counted
 from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean

@@ -87,8 +87,3 @@ def rows_named(table: InputTable, rows: Ints) -> str:
 def hours(age: float) -> str:
     """An age as the user gave it."""
     return f"{age:,.8g} hours"
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    """A number with its noun: "1 life", "1,200 lives"."""
-    return f"{count:,} {one if count == 1 else many or one + 's'}"

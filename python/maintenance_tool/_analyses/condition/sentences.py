@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 
 from maintenance_tool._analyses.condition.fleet import NOW, SOON
-from maintenance_tool._analyses.condition.records import counted
 from maintenance_tool._analyses.condition.solution import Solution
-from maintenance_tool._analyses.formats import listed, text
+from maintenance_tool._analyses.formats import counted, listed, text
 from maintenance_tool._models.proportional_hazards.fit import limits, score_of
 from maintenance_tool._models.proportional_hazards.forecast import TRENDS
 from maintenance_tool._models.proportional_hazards.selection import SIGNIFICANCE

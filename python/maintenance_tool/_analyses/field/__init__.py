@@ -5,6 +5,8 @@ from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.field.example import simulated_sites
 from maintenance_tool._analyses.field.inputs import ORDERS, SETTINGS, SITES
 from maintenance_tool._analyses.field.result import run
+from maintenance_tool._analyses.field.sites import MOST_BANDS
+from maintenance_tool._analyses.field.solution import MOST_PROFILES
 
 ANALYSIS = Analysis(
     name="field",
@@ -14,6 +16,7 @@ ANALYSIS = Analysis(
     tables=(SITES, ORDERS),
     examples={"sorters": simulated_sites},
     run=run,
+    limits={"age bands": MOST_BANDS, "usage profiles": MOST_PROFILES},
     finds_lifetimes=True,
     borrows=quote.ANALYSIS,
 )

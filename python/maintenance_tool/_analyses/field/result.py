@@ -12,7 +12,7 @@ from maintenance_tool._analyses.field.charts import charts
 from maintenance_tool._analyses.field.orders import FATES, Record, read_record
 from maintenance_tool._analyses.field.solution import Estimate, Part, solve
 from maintenance_tool._analyses.field.study_crt import StudyCrt, study_crts
-from maintenance_tool._analyses.fit.sentences import counted
+from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.lifetime_inputs import library_row
 from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._inputs.checked import Inputs

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
@@ -14,11 +12,9 @@ from maintenance_tool._analyses.field.orders import BY_RULE, Record
 from maintenance_tool._analyses.field.solution import Estimate, Part
 from maintenance_tool._analyses.field.study_crt import StudyCrt
 from maintenance_tool._analyses.fit import sentences as fit_words
-from maintenance_tool._analyses.fit.sentences import counted, percent, rounded
-from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.formats import counted, listed, percent, rounded
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._models.field_records.bands import first_failures
-from maintenance_tool._models.field_records.direct import DirectFit
 from maintenance_tool._models.field_records.drivers import AGE
 from maintenance_tool._models.field_records.surface import SHAPES
 
@@ -29,19 +25,17 @@ _SILENT_SITE = 10  # renewals that were due at a site that has none
 _MOST_CONFLICTS = 10
 
 
-def _with_shape_range(fit: DirectFit) -> Any:
-    """All that the words of `fit` need to know of a life."""
-    return SimpleNamespace(shape_range=tuple(np.where(np.isnan(fit.shape_interval), (0, math.inf), fit.shape_interval)))
-
-
 def pattern(estimate: Estimate) -> str:
     """What the shape shows, going by its whole range; nothing where it has none."""
-    return fit_words.pattern(_with_shape_range(estimate.direct)) if estimate.direct else ""
+    if not estimate.direct:
+        return ""
+    low, high = np.where(np.isnan(estimate.direct.shape_interval), (0, math.inf), estimate.direct.shape_interval)
+    return fit_words.pattern((low, high))
 
 
 def meanings(estimates: Sequence[Estimate]) -> str:
     """What each of their patterns means for maintenance."""
-    return fit_words.meanings([_with_shape_range(each.direct) for each in estimates if each.direct])
+    return fit_words.meanings(set(map(pattern, estimates)))
 
 
 def headline(parts: Sequence[Part]) -> str:

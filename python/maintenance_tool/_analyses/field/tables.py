@@ -13,8 +13,7 @@ from maintenance_tool._analyses.field.call_outs import SiteUsage, Usage, in_all
 from maintenance_tool._analyses.field.orders import BY_RULE, FATE, FATES, Record
 from maintenance_tool._analyses.field.solution import Part
 from maintenance_tool._analyses.field.study_crt import StudyCrt
-from maintenance_tool._analyses.fit.sentences import rounded
-from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.formats import listed, rounded
 from maintenance_tool._analyses.result import Table
 from maintenance_tool._models.field_records.bands import first_failures
 from maintenance_tool._models.field_records.call_outs import ImpliedCrt

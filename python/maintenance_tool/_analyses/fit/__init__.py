@@ -2,7 +2,7 @@
 
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.fit.example import EXAMPLES
-from maintenance_tool._analyses.fit.inputs import LIFE_DATA, SETTINGS
+from maintenance_tool._analyses.fit.inputs import LIFE_DATA, MOST_GROUPS, SETTINGS
 from maintenance_tool._analyses.fit.result import run
 
 ANALYSIS = Analysis(
@@ -13,6 +13,7 @@ ANALYSIS = Analysis(
     tables=(LIFE_DATA,),
     examples=EXAMPLES,
     run=run,
+    limits={"groups": MOST_GROUPS},
     data_table=LIFE_DATA.name,
     finds_lifetimes=True,
 )

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintenance_tool._analyses.fit.sentences import percent
 from maintenance_tool._analyses.fit.solution import Solution
+from maintenance_tool._analyses.formats import percent
 from maintenance_tool._analyses.result import MOST_SERIES, Chart, Series
 from maintenance_tool._arrays import Floats
 
@@ -41,7 +41,7 @@ def charts(solutions: Sequence[Solution], unit: str) -> list[Chart]:
         rates.append(Series(each.group.name, 1000 * each.life.hazard(ages), ages))
     return [
         Chart("failed", title("Share failed by each age", lines), "xy", age, "Share failed", shares,
-              y_format="percent", y_max=1 if max(np.nanmax(each.y, initial=0) for each in shares) > 0.8 else None),
+              y_format="percent"),
         Chart("probability", title("Probability plot on Weibull paper", plotted), "xy", age,
               "Cumulative hazard (1 = 63% failed)", paper, log_x=True, log_y=True),
         Chart("rate", title("Failure rate by age", lines), "xy", age, f"Failures per 1,000 {unit} of use", rates),

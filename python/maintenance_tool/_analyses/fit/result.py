@@ -8,7 +8,7 @@ from maintenance_tool._analyses.fit import sentences, tables
 from maintenance_tool._analyses.fit.charts import charts
 from maintenance_tool._analyses.fit.records import Group, Records, read_records
 from maintenance_tool._analyses.fit.solution import Solution, options_of, solve
-from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.formats import counted, listed
 from maintenance_tool._analyses.lifetime_inputs import LIBRARY, library_row
 from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._errors import NoAnswerError
@@ -97,12 +97,16 @@ def _several(records: Records, solutions: list[Solution], read: str) -> Result:
         sentences.overview(solutions, len(groups), unit),
         [
             Figure("Lives found", len(solutions), "integer"),
-            Figure("Of which wear out", sum(sentences.pattern(each) == "wear-out" for each in solutions), "integer"),
+            Figure(
+                "Of which wear out",
+                sum(sentences.pattern(each.shape_range) == "wear-out" for each in solutions),
+                "integer",
+            ),
             Figure("Without an estimate", len(groups) - len(solutions), "integer"),
             Figure("Failures", sum(group.data.failures for group in groups), "integer"),
             Figure("Still running", sum(group.data.running for group in groups), "integer"),
         ],
-        [sentences.meanings(solutions), read],
+        [sentences.meanings({sentences.pattern(each.shape_range) for each in solutions}), read],
         tables=[tables.groups_table(groups, solutions, unit)],
     )
 
@@ -120,7 +124,7 @@ def _entry(group: Group, solution: Solution | None) -> dict[str, Any]:
         "scale": weibull and parameters(weibull.lifetime)["scale"],
         "log_likelihood": weibull and weibull.log_likelihood,
         "r_squared": solution and solution.r_squared,
-        "pattern": solution and sentences.pattern(solution),
+        "pattern": solution and sentences.pattern(solution.shape_range),
         "distribution": solution and solution.fit.family.name,
         "estimates": solution and solution.values,
         "intervals": solution and solution.ranges,
@@ -147,9 +151,9 @@ def _library_row(solution: Solution, records: Records, hours: float, example: st
         return None
     method = "Cautious Weibayes bound" if solution.is_bound else options.method.capitalize()
     origin = "a simulated example" if example and records.source.startswith("The example") else records.source
-    source = f"{method}: {sentences.counted(data.failures, 'failure')} and {data.running:,.0f} running in {origin}"
+    source = f"{method}: {counted(data.failures, 'failure')} and {data.running:,.0f} running in {origin}"
     if solution.left_out:
-        source += f", without {sentences.counted(solution.left_out, 'early failure')}"
+        source += f", without {counted(solution.left_out, 'early failure')}"
     row = library_row(solution.group.component, solution.group.profile, stretched(solution.life, hours), doubt, source)
     numbers = ((row[each.name], each) for each in LIBRARY.columns if each.kind == "number" and each.name in row)
     return row if all(value <= (column.highest or _LARGEST_IN_A_CELL) for value, column in numbers) else None

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from maintenance_tool._analyses.fit.records import UNNAMED, Records
 from maintenance_tool._analyses.fit.solution import Options, Solution
-from maintenance_tool._analyses.formats import text
+from maintenance_tool._analyses.formats import counted, percent, rounded, text
 from maintenance_tool._lifetimes.fitting.goodness import FEWEST_FAILURES
 
 _FEW_FAILURES = 10
@@ -25,28 +25,13 @@ _MEANINGS = {
 }
 
 
-def rounded(value: float) -> str:
-    """Three significant digits, which is more than most fits can vouch for."""
-    return f"{float(f'{value:.3g}'):,.10g}"
-
-
 def _span(low: float, high: float) -> str:
     return f"{rounded(low)} to {rounded(high)}" if high < math.inf else f"{rounded(low)} or more"
 
 
-def counted(number: float, noun: str) -> str:
-    """Such as "1 failure" and "1,200 failures"."""
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
-
-
-def percent(share: float) -> str:
-    """A share, with no more digits than it has."""
-    return f"{share * 100:.6g}%"
-
-
-def pattern(solution: Solution) -> str:
+def pattern(shape_range: tuple[float, float] | None) -> str:
     """What the Weibull shape shows, going by its whole range: a key of _MEANINGS."""
-    low, high = solution.shape_range or (0.0, math.inf)
+    low, high = shape_range or (0.0, math.inf)
     if low > 1 or high < 1:
         return "wear-out" if low > 1 else "early failures"
     return "random" if low > 0.75 and high < 1.35 else "unclear"
@@ -86,15 +71,15 @@ def meaning(solution: Solution) -> str:
     """What the shape means for maintenance."""
     if solution.weibull is None or solution.shape_range is None:
         return "These data cannot show whether the part wears out."
+    words = _MEANINGS[pattern(solution.shape_range)]
     if known := solution.options.known_shape:
-        return f"The Weibull shape of {known:g} is yours, not the data's. It says that {_MEANINGS[pattern(solution)]}"
+        return f"The Weibull shape of {known:g} is yours, not the data's. It says that {words}"
     spread = _span(*solution.shape_range)
-    return f"The Weibull shape is {rounded(solution.weibull.shape)} (range {spread}), so {_MEANINGS[pattern(solution)]}"
+    return f"The Weibull shape is {rounded(solution.weibull.shape)} (range {spread}), so {words}"
 
 
-def meanings(solutions: Sequence[Solution]) -> str:
-    """What each pattern among several groups means."""
-    found = {pattern(each) for each in solutions}
+def meanings(found: Collection[str]) -> str:
+    """What each of these patterns means."""
     return " ".join(f'"{name.capitalize()}" means that {words}' for name, words in _MEANINGS.items() if name in found)
 
 

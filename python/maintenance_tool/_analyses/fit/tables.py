@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from maintenance_tool._analyses.fit.records import Group
-from maintenance_tool._analyses.fit.sentences import pattern, percent
+from maintenance_tool._analyses.fit.sentences import pattern
 from maintenance_tool._analyses.fit.solution import Solution
+from maintenance_tool._analyses.formats import percent
 from maintenance_tool._analyses.result import Figure, Format, Table
 from maintenance_tool._lifetimes.distributions import parameters
 
@@ -58,7 +59,7 @@ def groups_table(groups: Sequence[Group], solutions: Sequence[Solution], unit: s
         if each := solved.get(id(group)):
             kind = "cautious Weibull" if each.is_bound else each.fit.family.name
             shape = each.weibull.shape if each.weibull else None
-            rows.append([*row, each.values["mean_life"], each.values["b10"], shape, pattern(each), kind])
+            rows.append([*row, each.values["mean_life"], each.values["b10"], shape, pattern(each.shape_range), kind])
         else:
             rows.append([*row, None, None, None, "no estimate", None])
     return Table(

@@ -2,7 +2,14 @@
 
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.lifecycle.example import measurements, trucks
-from maintenance_tool._analyses.lifecycle.inputs import SETTINGS, TABLES
+from maintenance_tool._analyses.lifecycle.inputs import (
+    MOST_CASES,
+    MOST_ERRORS,
+    MOST_MEASUREMENTS,
+    MOST_POINTS,
+    SETTINGS,
+    TABLES,
+)
 from maintenance_tool._analyses.lifecycle.result import run
 
 ANALYSIS = Analysis(
@@ -13,5 +20,11 @@ ANALYSIS = Analysis(
     tables=TABLES,
     examples={"trucks": trucks, "measurements": measurements},
     run=run,
+    limits={
+        "error cases": MOST_CASES,
+        "errors in a case": MOST_ERRORS,
+        "points on a curve": MOST_POINTS,
+        "measurements of a unit": MOST_MEASUREMENTS,
+    },
     main_table="designs",
 )

@@ -100,7 +100,7 @@ SETTINGS = (
         Field("what_if_rows", "What-if rows", "text", f"For the rows of a two-way table: {_WHAT_IF}"),
         Field("what_if_columns", "What-if columns", "text", f"For its columns: {_WHAT_IF}"),
         Field("strategy_advice", "Strategy advice", "flag",
-              "Yes adds advice for each component: run it to failure, replace it by age, or inspect it."),
+              "Yes adds advice for each component: run it to failure, replace it by age, inspect it or monitor it."),
         advanced=True,
     ),
     *in_group(

@@ -10,6 +10,7 @@ import numpy as np
 from maintenance_tool._analyses.quote import charts, sentences
 from maintenance_tool._analyses.quote.assumptions import option_tables
 from maintenance_tool._analyses.quote.case import read_case
+from maintenance_tool._analyses.quote.example import posisorter
 from maintenance_tool._analyses.quote.monitoring import monitoring_section
 from maintenance_tool._analyses.quote.offers import offers_section
 from maintenance_tool._analyses.quote.risk import risk_section, simulate_proposal
@@ -51,12 +52,24 @@ def run(inputs: Inputs) -> Result:
     axes = read_axes(inputs)
     solution = solve(read_case(inputs))
     result = _expected(solution)
+    _warn_of_leftovers(inputs)
     for section in _sections(solution, axes):
         section.add_to(result)
     if len(result.notes) > 3:
         result.notes[1:-1] = [" ".join(result.notes[1:-1])]
     result.tables += [*_long_tables(solution), *option_tables(solution.case)]
     return result
+
+
+def _warn_of_leftovers(inputs: Inputs) -> None:
+    """A new study starts from the example, and some of the example's inputs are not on the Dashboard."""
+    example = posisorter()
+    renamed = inputs.place("customer").row and inputs["customer"] != example.settings["customer"]
+    if renamed and inputs.raw.note == example.note:
+        inputs.warn(
+            "This study still calls its data the example's. Check the other costs of ownership on Quote data and the "
+            "full-service contract on Settings, then change the line in italics at the top of the Dashboard."
+        )
 
 
 def _sections(solution: Solution, axes: list[Axis]) -> list[Section]:

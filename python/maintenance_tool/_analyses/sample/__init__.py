@@ -2,7 +2,7 @@
 
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.sample.example import gearboxes, one_gearbox, weibull_times
-from maintenance_tool._analyses.sample.inputs import READINGS, SETTINGS
+from maintenance_tool._analyses.sample.inputs import MOST_INDICATORS, READINGS, SETTINGS
 from maintenance_tool._analyses.sample.result import run
 
 ANALYSIS = Analysis(
@@ -13,4 +13,5 @@ ANALYSIS = Analysis(
     tables=(READINGS,),
     examples={"gearboxes": gearboxes, "weibull-times": weibull_times, "one-gearbox": one_gearbox},
     run=run,
+    limits={"indicators": MOST_INDICATORS},
 )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from maintenance_tool._analyses import QUESTIONS
 from maintenance_tool.excel._functions.declaration import WorksheetFunction
@@ -11,6 +10,6 @@ from maintenance_tool.excel._functions.declaration import WorksheetFunction
 
 def all_functions() -> list[WorksheetFunction]:
     """Every function, in the order of the sheets."""
-    modules = [import_module(name) for command in QUESTIONS if find_spec(name := f"{__name__}.{command}")]
+    modules = [import_module(f"{__name__}.{command}") for command in QUESTIONS]
     found = (value for module in modules for value in vars(module).values() if isinstance(value, WorksheetFunction))
     return list({function.name: function for function in found}.values())

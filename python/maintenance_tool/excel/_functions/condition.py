@@ -25,7 +25,7 @@ from maintenance_tool.excel._functions.declaration import Cells, Range, values_i
 _AGE = Field("age", "age", "number", "The unit's age now.", required=True, minimum=0)
 _MODEL = (
     Field("shape", "shape", "number", "The Weibull shape.", required=True, minimum=0.1, maximum=100),
-    Field("scale", "scale", "number", "The Weibull scale at a score of 0.", required=True, above=0),
+    Field("base_scale", "base_scale", "number", "The Weibull scale at a score of 0.", required=True, above=0),
 )
 _SCORE = Field(
     "score", "score", "number", "The sum of each reading times its coefficient. With a trend, its value at age 0.",
@@ -42,8 +42,8 @@ _EXAMPLE_ROWS = (
 # fmt: on
 
 
-def _forecast(age: float, shape: float, scale: float, *trend: float) -> Forecast:
-    return Forecast(Weibull(shape, scale), Path(age, np.array(trend, dtype=float)))
+def _forecast(age: float, shape: float, base_scale: float, *trend: float) -> Forecast:
+    return Forecast(Weibull(shape, base_scale), Path(age, np.array(trend, dtype=float)))
 
 
 @worksheet_function(
@@ -78,15 +78,17 @@ def mt_fit_weibull_ph(intervals: Cells) -> list[list[Any]]:
     _SCORE,
     example=(1000, 168, 2, 3000, 1.5),
 )
-def mt_failure_chance(age: float, hours: float, shape: float, scale: float, score: float) -> float:
+def mt_failure_chance(age: float, hours: float, shape: float, base_scale: float, score: float) -> float:
     """The chance that a working unit fails in the coming hours, if its readings stay as they are."""
-    return -math.expm1(-added_hazard(Weibull(shape, scale), score, age, age + hours))
+    return -math.expm1(-added_hazard(Weibull(shape, base_scale), score, age, age + hours))
 
 
 @worksheet_function(_AGE, *_MODEL, _SCORE, *_TREND, example=(168, 2, 3000, 0, 0.002))
-def mt_remaining_life(age: float, shape: float, scale: float, score: float, slope: float, curvature: float) -> float:
+def mt_remaining_life(
+    age: float, shape: float, base_scale: float, score: float, slope: float, curvature: float
+) -> float:
     """The mean remaining life of a working unit whose score is score + slope * age + curvature * age^2."""
-    mean = _forecast(age, shape, scale, score, slope, curvature).failure_age(CONFIDENCE.default).mean
+    mean = _forecast(age, shape, base_scale, score, slope, curvature).failure_age(CONFIDENCE.default).mean
     if math.isinf(mean):
         raise NoAnswerError("On this trend the risk dies away, so the remaining life has no finite mean.")
     return mean - age
@@ -94,19 +96,25 @@ def mt_remaining_life(age: float, shape: float, scale: float, score: float, slop
 
 @worksheet_function(_AGE, *_MODEL, _SCORE, *_TREND, CONFIDENCE, example=(168, 2, 3000, 0, 0.002))
 def mt_remaining_life_limits(
-    age: float, shape: float, scale: float, score: float, slope: float, curvature: float, confidence: float
+    age: float, shape: float, base_scale: float, score: float, slope: float, curvature: float, confidence: float
 ) -> list[list[Any]]:
     """The lower and upper limits of that remaining life, side by side."""
-    life = _forecast(age, shape, scale, score, slope, curvature).failure_age(confidence)
+    life = _forecast(age, shape, base_scale, score, slope, curvature).failure_age(confidence)
     return [[limit - age if math.isfinite(limit) else "not finite" for limit in (life.low, life.high)]]
 
 
 @worksheet_function(*_MODEL, PLANNED_COST, FAILURE_COST, _SCORE, *_TREND, example=(2, 3000, 1000, 8000, 0, 0.002))
 def mt_best_age_on_trend(
-    shape: float, scale: float, planned_cost: float, failure_cost: float, score: float, slope: float, curvature: float
+    shape: float,
+    base_scale: float,
+    planned_cost: float,
+    failure_cost: float,
+    score: float,
+    slope: float,
+    curvature: float,
 ) -> list[list[Any]]:
     """The cheapest age of replacement for a score that follows a trend, and beside it the cost an hour."""
-    curve = _forecast(0, shape, scale, score, slope, curvature).cost_curve(Costs(planned_cost, failure_cost))
+    curve = _forecast(0, shape, base_scale, score, slope, curvature).cost_curve(Costs(planned_cost, failure_cost))
     if math.isnan(curve.best_rate):
         raise NoAnswerError("On this trend the risk dies away, so no age is cheapest.")
     return [[curve.best_age if math.isfinite(curve.best_age) else "run to failure", curve.best_rate]]
@@ -122,7 +130,7 @@ def mt_best_age_on_trend(
     example=(2, 3000, ((0, 1.5, 3),), ((0.85, 0.12, 0.03), (0, 0.8, 0.2), (0, 0, 1)), 168, 65_000, 1_600_000),
 )
 def mt_control_limit(
-    shape: float, scale: float, scores: Cells, transitions: Cells, inspection_interval: float, planned_cost: float,
+    shape: float, base_scale: float, scores: Cells, transitions: Cells, inspection_interval: float, planned_cost: float,
     failure_cost: float,
 ) -> list[list[Any]]:  # fmt: skip
     """The cheapest limit on the risk: a table of its cost an hour, its rivals' and each state's replacement age."""
@@ -134,7 +142,7 @@ def mt_control_limit(
     if (wrong := np.abs(totals - 1) > 1e-6).any():
         raise InputError(f"Row {wrong.argmax() + 1} of the transitions adds up to {totals[wrong][0]:g}. Make it 1.")
     chain = Chain(levels, moves.reshape(size, size) / totals[:, None], np.eye(size)[0], inspection_interval)
-    policy = best_policy(Weibull(shape, scale), chain, Costs(planned_cost, failure_cost))
+    policy = best_policy(Weibull(shape, base_scale), chain, Costs(planned_cost, failure_cost))
     ages = policy.rule.replacement_age(levels, 0.0 if shape > 1 else inspection_interval)
     rows = [
         ("Cost an hour", policy.outcome.cost_rate),
