@@ -96,7 +96,8 @@ def _encoding(path: Path, named: str | None) -> tuple[str, tuple[str, ...]]:
     if not invalid:
         return "utf-8", ()
     good = len(re.findall(r"[^\x00-\x7f]", invalid.decode(errors="ignore")))
-    mixed = valid + good >= invalid.decode(errors="replace").count("\ufffd")
+    # Parts of an East Asian code page pass for UTF-8 by chance, but seldom whole lines or most letters.
+    mixed = valid + good / 3 >= invalid.decode(errors="replace").count("\ufffd")
     encoding = _MIXED if mixed else _code_page(bytes(invalid))
     if encoding == "cp1252" and not re.search(r"[^\W\x00-\x7f]", invalid.decode(encoding, "replace")):
         return encoding, ()
