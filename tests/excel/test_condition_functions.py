@@ -8,7 +8,7 @@ from maintenance_tool.excel._functions.condition import (
     mt_failure_chance,
     mt_fit_weibull_ph,
     mt_remaining_life,
-    mt_remaining_life_limits,
+    mt_remaining_life_interval,
 )
 
 THESIS = (0.883, 365.542)  # Carstens (2012)
@@ -36,7 +36,7 @@ def test_the_chance_of_failure():
 
 def test_a_forecast_on_a_trend():
     assert mt_remaining_life(168, *THESIS, *TREND) == pytest.approx(578.18 - 168, abs=0.005)
-    assert mt_remaining_life_limits(168, *THESIS, *TREND)[0] == pytest.approx([233.27 - 168, 845.04 - 168], abs=0.005)
+    assert mt_remaining_life_interval(168, *THESIS, *TREND)[0] == pytest.approx([233.27 - 168, 845.04 - 168], abs=0.005)
     assert mt_best_age_on_trend(*THESIS, 65_000, 1_600_000, *TREND)[0] == pytest.approx([223.08, 678.55], abs=0.005)
     assert mt_best_age_on_trend(*THESIS, 65_000, 1_600_000, 0)[0][0] == "run to failure"
 

@@ -57,7 +57,9 @@ def test_too_many_bytes_are_refused(tool, monkeypatch):
 
 def test_a_stray_cell_in_the_far_corner_is_named(tool):
     path = save_openpyxl("parts.xlsx", COMPONENTS, lambda sheet: sheet.cell(1_048_576, 16_384, "x"))
-    assert "reach row 1,048,576 and column XFD, over the limit of 40,000,000 cells" in quote(tool, path).err
+    assert "reach row 1,048,576 and column XFD, over the limit of 10,000,000 cells" in quote(tool, path).err
+    path = save_openpyxl("parts.xlsx", COMPONENTS, lambda sheet: sheet.cell(1_048_576, 26, "x"))
+    assert "reach row 1,048,576 and column Z" in quote(tool, path).err
 
 
 def test_formats_down_to_the_last_row_are_cut_off_and_lose_nothing(tmp_path, monkeypatch):

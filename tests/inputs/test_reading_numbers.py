@@ -118,3 +118,11 @@ def test_choices_and_flags(tmp_path):
     flags = read(column_file(tmp_path, "Spare", [True, "FALSE", "1.0", 0, "x", None], save_openpyxl))["spare"]
     assert flags == [True, False, True, False, True, None]
     assert refusal(column_file(tmp_path, "Spare", ["-1", ".1", "10", "?"])).count("is not known") == 4
+
+
+def test_among_readings_a_dash_is_a_gap_and_a_column_with_units_is_not_dropped_unsaid(tmp_path):
+    rows = [["Name", "Iron", "Depth", "Site"], ["A", 3, "12 mm", "North"], ["B", "-", "9mm", "South"], ["C", 5, "", ""]]
+    table = read(save_csv(tmp_path / "t", rows), replace(PARTS, extras="numbers"))
+    assert_array_equal(table.extras["Iron"], [3, math.nan, 5])
+    (warning,) = table.findings.warnings
+    assert '"Depth" was not used' in warning

@@ -127,11 +127,23 @@ class Book:
         self.app = self
         self.sheets = lambda name: Sheet(self, name)
         self.names = Names(self)
-        self.books = SimpleNamespace(open=lambda path, *rest: self.opened.append(path))
+        self.books = Books(self)
 
     def call(self, method, *arguments):
         self.calls[method] += 1
         return getattr(self.backend, method)(*arguments)
+
+
+class Books:
+    def __init__(self, app):
+        self.app = app
+
+    def __call__(self, name):
+        raise KeyError(name)
+
+    def open(self, path, *options):
+        self.app.opened.append(path)
+        return self.app
 
 
 class Names:

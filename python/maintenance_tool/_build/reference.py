@@ -17,7 +17,7 @@ _LIMITS = {
     "Rows in a data table": _limits.TABLE_ROWS,
     "Simulated events in one run of a command": _limits.SIMULATED_EVENTS,
     "Bytes that a workbook unpacks to": _limits.UNPACKED_BYTES,
-    "Cells that one sheet's values span": _limits.SHEET_CELLS,
+    "Cells that one sheet's values span; a quarter of this if its rows are mostly empty": _limits.SHEET_CELLS,
     "Components times (years + frequencies) in a live quote; a larger one has fixed figures": _limits.LIVE_QUOTE_CELLS,
 }
 

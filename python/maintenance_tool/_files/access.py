@@ -91,7 +91,7 @@ def write_whole(path: Path, content: bytes) -> None:
         ) from None
     except OSError as error:
         remedy = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another name or folder"
-        raise InputError(f"{path} cannot be written: {error.strerror}. {remedy}; nothing was changed.") from None
+        raise InputError(f"{path} cannot be written: {error.strerror}. {remedy}; that file was not changed.") from None
 
 
 def unused_path(folder: Path, title: str, suffix: str) -> Path:

@@ -36,6 +36,7 @@ class Survey:
     merges: list[tuple[int, int, int]] = field(default_factory=list)  # top row, bottom row, left column
     height: int = 1
     width: int = 26  # at least: only wider sheets are measured
+    values: int = 0
     blocks: int = 0
     filled_blocks: int = 0  # those after them hold formats alone
 
@@ -64,6 +65,7 @@ def survey(part: IO[bytes], awaits_calculation: bool) -> Survey:
         for error in _ERROR.finditer(xml):
             code = re.search(rb"<v>([^<]+)", xml[error.end() : xml.find(b"</c>", error.end())])
             found.unusable[_spot(xml, error.start())] = error_cell(code[1].decode() if code else "#N/A")
+        found.values += xml.count(b"</v>") + xml.count(b"</is>")
         found.filled_blocks = found.blocks
         found.height = (_spot(xml, end) or (found.height + xml.count(b"<row"), 0))[0]
         found.width = max([found.width, *(column_number(letters.decode()) for letters in set(_WIDE.findall(xml)))])

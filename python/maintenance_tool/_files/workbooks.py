@@ -178,11 +178,12 @@ class _ZippedBook(SavedBook):
         with self._reading():
             with self._zip.open(self._parts[sheet]) as part:
                 found = survey(part, self._awaits_calculation)
-            if found.height * found.width > _limits.SHEET_CELLS:
+            # Every cell in the span takes memory, so a far stray cell must not pass for a large table.
+            limit = _limits.SHEET_CELLS if found.values >= found.height else _limits.SHEET_CELLS // 4
+            if found.height * found.width > limit:
                 raise InputError(
                     f"{self.source}: the values on the sheet {sheet} reach row {found.height:,} and column "
-                    f"{column_letters(found.width)}, over the limit of {_limits.SHEET_CELLS:,} cells. "
-                    "Delete stray cells."
+                    f"{column_letters(found.width)}, over the limit of {limit:,} cells. Delete stray cells."
                 )
             values = self._trimmed(sheet, found) if found.blocks - found.filled_blocks > _SPARE_BLOCKS else self._values
             cells = _from_a1(values.get_sheet_by_name(sheet))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from typing import Any
 
 from maintenance_tool._errors import Place
 from maintenance_tool._inputs.columns import Column, NumberColumn, clean_text, column_for
-from maintenance_tool._inputs.fields import Field, TableSpec, key
+from maintenance_tool._inputs.fields import Field, Kind, TableSpec, key
 from maintenance_tool._inputs.findings import MOST_PER_COLUMN, Findings
 from maintenance_tool._inputs.header import Header, find_header
 from maintenance_tool._inputs.numbers import is_currency, parse_number, same_currency
@@ -21,6 +22,7 @@ from maintenance_tool._inputs.raw import Grid, Row, is_blank
 from maintenance_tool._inputs.rows import DataRows
 
 _SAMPLE = 2_000
+_WITH_UNIT = re.compile(r"[<>-]?[0-9][0-9.,]* ?[^\W\d].{0,8}")
 _ANY_NUMBER = Field("", "", "money", "", minimum=-math.inf)
 
 
@@ -136,7 +138,8 @@ class TableReader:
 
     def _expected(self) -> str:
         columns = self.table.spec.columns
-        names = ", ".join(column.heading for column in [c for c in columns if c.required] or columns[:4])
+        required = ", ".join(column.heading for column in columns if column.required)
+        names = required or f"names such as {', '.join(column.heading for column in columns[:2])}"
         return (
             f'It needs a header row with {names}. Map other names with --set "column_names={columns[0].label}=Yours".'
         )
@@ -193,12 +196,21 @@ class TableReader:
                 if text in kept or text in header.positions:
                     self._whole(f'two columns are headed "{text}". Rename one.')
                     continue
-                kept[text] = replace(_ANY_NUMBER, name=text, label=text, kind="money" if numeric else "text")
+                priced = any(number and number.currency for number in parsed)  # elsewhere a dash is a blank
+                kind: Kind = "text" if not numeric else "money" if priced else "number"
+                kept[text] = replace(_ANY_NUMBER, name=text, label=text, kind=kind)
                 header.positions[text] = position
                 continue
             if all(parsed):
                 texts = (n for n, cell in zip(parsed, cells, strict=True) if n and isinstance(cell, str))
                 self._ignored_marks |= {number.mark: text for number in texts if number.mark and not number.two_ways}
+            if spec.extras == "numbers" and 2 * sum(bool(_WITH_UNIT.fullmatch(clean_text(c))) for c in cells) > len(
+                cells
+            ):
+                table.findings.warn(
+                    f'{table.place(None)}: the column "{text}" was not used. If it holds readings, take the unit out '
+                    "of its cells."
+                )
             if cells and (close := get_close_matches(key(text), absent, n=1, cutoff=0.8)):
                 table.findings.warn(
                     f'{table.place(None)}: the column "{text}" was not used. If it is "{absent[close[0]]}", rename it.'

@@ -28,7 +28,7 @@ def draw_result(document: Document, result: Result, subtitle: str = "") -> None:
     for chart in result.charts[:1]:
         first.chart(chart, 280 if first.room > 560 else 240)
     for table in tables[:1]:
-        first.table(table, preview=True)
+        first.table(table, start_here=True)
 
     pages = [first, *details(document, "Details", result.charts[1:], tables[1:])]
     pages.append(last := Page.titled(document, "Assumptions", "Assumptions and warnings"))

@@ -15,16 +15,17 @@ from maintenance_tool import _look
 from maintenance_tool._analyses.formats import shown
 from maintenance_tool._analyses.result import Chart, Figure, Table
 from maintenance_tool._files.workbooks import Area
-from maintenance_tool._reports.cells import Formula, plain
+from maintenance_tool._reports.cells import Editable, Formula, plain
 from maintenance_tool._reports.charts import native_chart
 from maintenance_tool._reports.document import Document, Look
-from maintenance_tool._reports.tables import Placed, TableLayout, lines, merge, rows_that_fit
+from maintenance_tool._reports.tables import Placed, TableLayout, lines, merge
 from maintenance_tool._reports.template import COLUMN_WIDTH, COLUMNS, set_up_page
 
 PAGE_POINTS = 900  # A4 less its margins, at the scale that fits the grid's width, with some to spare
 _GAP, _HEADING = 10, 22
 _CHART_ROW = 20
-_PREVIEW_ROWS = 15
+_FEW_ROWS, _PREVIEW_ROWS = 10, 20
+_MOST_ROWS = PAGE_POINTS // _look.ROW_POINTS
 _FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3)}
 
 
@@ -133,32 +134,39 @@ class Page:
         )
         self.sheet.add_chart(drawn)
 
-    def table(self, table: Table, preview: bool = False) -> Placed:
+    def table(self, table: Table, start_here: bool = False) -> Placed:
         """A table with its heading and note. One that fills more than a page gets a sheet of its own.
 
-        With `preview`, a long table's first rows stay on this page.
+        So does a long one that must `start_here` and has no room. Either way, its first rows stay on this page.
         """
         title = table.title + (" (internal)" if table.internal else "")
         narrow = len(table.columns) <= COLUMNS
-        if narrow and len(table.rows) <= rows_that_fit(PAGE_POINTS):
-            layout = TableLayout(table)
-            height = sum(layout.heights) + 17 * (table.note and lines(table.note, COLUMNS * COLUMN_WIDTH) or 0)
-            if height <= (self.room if preview and len(table.rows) > 8 else PAGE_POINTS) - _GAP - _HEADING:
-                self.heading(title, height)
-                placed = layout.draw(self.document, self.sheet, self.row)
-                self.row += len(layout.heights)
-                self._used += sum(layout.heights)
-                if table.note:
-                    self.text(table.note, "Note")
-                return placed
+        room = self.room if start_here and len(table.rows) > _FEW_ROWS else PAGE_POINTS
+        if narrow and len(table.rows) <= _MOST_ROWS and (placed := self._on_grid(table, title, room)):
+            return placed
         placed = self._on_own_sheet(table, title)
         pointer = f'All {len(table.rows):,} rows are on the sheet "{placed.sheet}".'
-        if preview and narrow:
-            count = min(max(rows_that_fit(self.room) - 1, 5), _PREVIEW_ROWS)
-            self.table(replace(table, rows=table.rows[:count], note=pointer))
-        else:
-            self.heading(title, 20)
-            self.text(pointer, "Note")
+        # A copy of an editable cell would look as if changing it had an effect.
+        if narrow and not any(isinstance(cell, Editable) for cell in table.rows[0]):
+            for count in range(_PREVIEW_ROWS if start_here else _FEW_ROWS, 2, -1):
+                if self._on_grid(replace(table, rows=table.rows[:count], note=pointer), title, self.room):
+                    return placed
+        self.heading(title, 20)
+        self.text(pointer, "Note")
+        return placed
+
+    def _on_grid(self, table: Table, title: str, room: float) -> Placed | None:
+        """Draw a table, unless it needs more than this room."""
+        layout = TableLayout(table)
+        height = sum(layout.heights) + (17 * lines(table.note, COLUMNS * COLUMN_WIDTH) if table.note else 0)
+        if _GAP + _HEADING + height > room:
+            return None
+        self.heading(title, height)
+        placed = layout.draw(self.document, self.sheet, self.row)
+        self.row += len(layout.heights)
+        self._used += sum(layout.heights)
+        if table.note:
+            self.text(table.note, "Note")
         return placed
 
     def _on_own_sheet(self, table: Table, title: str) -> Placed:

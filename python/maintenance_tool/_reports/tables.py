@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -70,7 +69,9 @@ class TableLayout:
         else:
             self._spans = self._share_out(longest)
             self.widths = [span * COLUMN_WIDTH for span in self._spans]
-        header = max(lines(label, width - 1, 10) for (label, _), width in zip(table.columns, self.widths, strict=True))
+        header = max(
+            lines(label, width - 1.5, 10) for (label, _), width in zip(table.columns, self.widths, strict=True)
+        )
         self._lines = [
             [
                 lines(cell.value, width - 1) if isinstance(cell.value, str) else 1
@@ -111,9 +112,7 @@ class TableLayout:
             # Text spills into empty neighbours, so cells are merged only where it must wrap.
             home = start if is_text or wrap else start + span - 1
             shrink = not wrap and not isinstance(plain(content), str)
-            look = Look(
-                sample, "left" if is_text else "right", wrap, int(is_text or at == len(columns) - 1), shrink=shrink
-            )
+            look = Look(sample, "left" if is_text else "right", wrap, 1, shrink=shrink)
             for column in range(start, start + span):
                 document.put(sheet, row, column, content if column == home else None, look, pattern)
             if wrap:
@@ -139,8 +138,3 @@ def _is_number(seen: Shown) -> bool:
 def _content(cell: Any, seen: Shown) -> Any:
     inner = cell.value if isinstance(cell, Figure) else cell
     return inner if isinstance(inner, Formula | Editable) else seen.value
-
-
-def rows_that_fit(points: float) -> int:
-    """How many one-line rows a table can have in this height, with its heading and header."""
-    return math.floor((points - 90) / (_look.ROW_POINTS + 0.75))

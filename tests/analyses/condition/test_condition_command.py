@@ -85,10 +85,10 @@ def test_the_thesis_with_its_covariates(tool):
 def test_the_example_finds_what_was_simulated(example):
     assert [each["name"] for each in example["covariates"]] == USED
     for each, true in zip(example["covariates"], (0.045, 0.5), strict=True):
-        assert each["hazard_ratio_limits"][0] < np.exp(true) < each["hazard_ratio_limits"][1]
-    assert example["shape_limits"][0] < 2 < example["shape_limits"][1]
+        assert each["hazard_ratio_interval"][0] < np.exp(true) < each["hazard_ratio_interval"][1]
+    assert example["shape_interval"][0] < 2 < example["shape_interval"][1]
     for name in ("control_limit", "fixed_age"):
-        low, high = example["back_test"][name]["cost_rate_limits"]
+        low, high = example["back_test"][name]["cost_rate_interval"]
         assert low < example[name]["cost_rate"] < high
     assert example["warnings"] == []
 

@@ -50,22 +50,23 @@ def _data(solution: Solution) -> dict[str, Any]:
         covariates = [
             {
                 "name": name, "coefficient": fit.coefficients[at], "standard_error": fit.coefficient_errors[at],
-                "hazard_ratio": np.exp(fit.coefficients[at]), "hazard_ratio_limits": np.exp(coefficients[at]),
+                "hazard_ratio": np.exp(fit.coefficients[at]), "hazard_ratio_interval": np.exp(coefficients[at]),
                 "average": fit.averages[at],
             }
             for at, name in enumerate(case.names)
         ]  # fmt: skip
     return {
+        "currency": solution.inputs["currency"],
         "units": [_unit(unit, case.names) for unit in solution.fleet],
         "lives": len(case.records.lives),
         "failures": case.spells.failed.sum(),
         "unrecorded_renewals": case.records.unrecorded_renewals,
         "shape": fit.shape,
         "shape_error": fit.shape_error,
-        "shape_limits": shape,
+        "shape_interval": shape,
         "scale": fit.scale,
         "scale_at_average": fit.scale_at_average,
-        "scale_at_average_limits": scale,
+        "scale_at_average_interval": scale,
         "log_likelihood": fit.log_likelihood,
         "covariates": covariates,
         "age_only": {name: getattr(case.age_only, name) for name in ("shape", "scale", "log_likelihood")},
@@ -88,7 +89,7 @@ def _data(solution: Solution) -> dict[str, Any]:
         ],
         "back_test": {
             name: {
-                "cost_rate": each.cost_rate, "cost_rate_limits": [each.low, each.high],
+                "cost_rate": each.cost_rate, "cost_rate_interval": [each.low, each.high],
                 "failures": each.failures, "replacements": each.replacements, "up_to_age": each.up_to_age,
             }
             for name, each in solution.back_test.items()
@@ -109,10 +110,10 @@ def _unit(unit: Unit, names: list[str]) -> dict[str, Any]:
         "replace_in": unit.replace_in,
         "failure_chance": unit.failure_chance,
         "remaining_life": unit.remaining[0],
-        "remaining_life_limits": unit.remaining[1:],
+        "remaining_life_interval": unit.remaining[1:],
         "trend": {
             "remaining_life": life.mean - unit.age,
-            "remaining_life_limits": [life.low - unit.age, life.high - unit.age],
+            "remaining_life_interval": [life.low - unit.age, life.high - unit.age],
             "best_age": trend.best_age,
             "cost_rate": trend.best_rate,
             "rules": trend.rules,

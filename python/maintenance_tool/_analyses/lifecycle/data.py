@@ -36,6 +36,7 @@ def as_data(solution: Solution) -> Data:
     """All the figures."""
     case, winner = solution.case, solution.winner
     return {
+        "currency": case.inputs["currency"],
         "best": {"design": winner.name, "policy": winner.policy, **_outcome(solution, winner.best)},
         "designs": [_design(solution, each) for each in solution.appraisals],
         "error_case": case.error_case,

@@ -94,7 +94,7 @@ def draw_components(document: Document, result: Result, workings: Workings) -> P
             note="The preventive fraction is the share of renewals that is planned work under the proposal. The cost "
             "is the proposal's, without the visits, which all components share.",
         ),
-        preview=True,
+        start_here=True,
     )
     return page
 

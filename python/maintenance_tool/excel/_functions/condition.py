@@ -95,7 +95,7 @@ def mt_remaining_life(
 
 
 @worksheet_function(_AGE, *_MODEL, _SCORE, *_TREND, CONFIDENCE, example=(168, 2, 3000, 0, 0.002))
-def mt_remaining_life_limits(
+def mt_remaining_life_interval(
     age: float, shape: float, base_scale: float, score: float, slope: float, curvature: float, confidence: float
 ) -> list[list[Any]]:
     """The lower and upper limits of that remaining life, side by side."""
