@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import maintenance_tool
+from support.packages import parts_of
 
 HEADER = "Component,Positions,Unit price,CRT (months),Distribution"
 GIVEN = f"""{HEADER},Renewals,Renewals over (hours)
@@ -158,3 +159,18 @@ def test_one_call_from_python(tmp_path):
     assert (tmp_path / "q.xlsx").exists()
     with pytest.raises(maintenance_tool.InputError, match='Did you mean "downtime_cost"'):
         maintenance_tool.quote(example=True, settings={"downtime_costs": 1})
+
+
+def test_a_fee_covers_at_least_the_mean_cost_of_rare_failures(quote):
+    ran = quote("runs=10000", "contract_years=1", components=f"{HEADER},Mean\nGearbox,1,9000,1,exponential,400000\n")
+    expected_cost = 0.75 * (9000 + 360) * 3750 / 400_000
+    assert ran.json["price"]["fee"] == pytest.approx(expected_cost / 0.85, rel=0.3)
+    assert ran.json["price"]["expected_margin"] == pytest.approx(0.15)
+    assert "The fee covers the mean" in ran.err
+
+
+def test_a_guarantee_that_will_be_missed_is_warned_of_but_not_to_the_customer(tool):
+    ran = tool("quote", "--example", "--set", "guaranteed_availability=99.8%", "--internal", "ours.xlsx")
+    assert "is kept with a chance of only" in ran.err
+    for name, told in (("ours.xlsx", True), ("example-quote.xlsx", False)):
+        assert any(b"chance of only" in part for part in parts_of(name).values()) == told

@@ -12,12 +12,13 @@ import pytest
 from openpyxl import load_workbook
 
 from maintenance_tool import InputError, _api, quote
+from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._files.access import shipped
 from maintenance_tool._portfolio import folder as folders
 from maintenance_tool._portfolio.folder import Request, quote_folder
 from maintenance_tool._portfolio.study import quote_study
-from maintenance_tool._workbook.build import library_bytes
-from maintenance_tool._workbook.contents import Contents
+from maintenance_tool._workbook.build import library_bytes, study_draft
+from maintenance_tool._workbook.contents import Contents, example_contents
 from support.portfolio import study
 
 
@@ -99,8 +100,8 @@ def test_a_dearer_proposal_is_a_negative_saving(tool, tmp_path, in_this_process)
 
 def test_doubtful_rankings_carry_warnings(tool, tmp_path, in_this_process):
     files = {
-        "a.xlsx": study(),
-        "a copy.xlsx": study(),
+        "a.xlsx": study(customer="Twice"),
+        "a copy.xlsx": study(customer="Twice"),
         "b.xlsx": study(customer="New", current_inspections=None, currency="USD", max_inspections=3),
     }
     fill(tmp_path / "in", files)
@@ -260,3 +261,15 @@ def test_a_fault_in_the_command_stops_it_before_anything_is_written(tool, tmp_pa
     ran = tool("portfolio", *arguments)
     assert (ran.code, ran.out) == (2, "") and clue in ran.err
     assert names(tmp_path) == ["in"] and names("in") == ["a.xlsx"]
+
+
+def test_a_team_library_prices_every_study(tool, tmp_path, in_this_process):
+    contents = example_contents([ANALYSIS])
+    contents.cells["runs"] = 0
+    contents.tables["quote.components.table"] = [["Component", "Positions", "Unit price", "CRT"], ["Belt", 1, 0, 0]]
+    fill(tmp_path / "studies", {"a.xlsx": study_draft([ANALYSIS], contents, False).to_bytes()})
+    Path("team.csv").write_text("Component,Distribution,Mean\nBelt,exponential,3750\n")
+    assert tool("portfolio", "studies", "--json").code == 2
+    answer = tool("portfolio", "studies", "--json", "--library", "team.csv").json
+    assert answer["studies"][0]["proposed_cost_per_year"] == pytest.approx(360 + 1000)
+    assert "The example's customer stands in a.xlsx" in answer["warnings"][0]

@@ -51,8 +51,10 @@ def test_the_quote_follows_the_customers_figures_to_the_cent(tool):
         assert named_cell(book, "proposed_trmc").value == pytest.approx(engine["proposed"]["trmc"], abs=0.005)
         assert named_cell(book, "cost_of_ownership").value == pytest.approx(engine["ownership"]["total"], abs=0.005)
         assert named_cell(book, "headline").value == engine["headline"]
-        sheets = ["Costs", "Components", "Every frequency", "Chart data"]
+        sheets = ["Costs", "Components", "Chart data"]
         assert formula_differences("fresh.xlsx", book, sheets)[0] == []
+        sweep = [row[6] for row in book["Plans"].values if isinstance(row[1], int)]
+        assert sweep == pytest.approx([row["trmc"] for row in engine["sweep"]], abs=0.005)
         assert any("no longer the quote as issued" in text for text in texts(book))
     assert (issued["best"]["inspections_per_year"], frequencies) == (8, [24, 0, 8])
 

@@ -14,7 +14,7 @@ def study(**settings):
     """The example as a study file's bytes, with these settings changed. It simulates nothing unless `runs` is given."""
     analyses = [load("quote")]
     contents = example_contents(analyses)
-    contents.cells |= {"runs": 0, "sensitivity_range": 0, **settings}
+    contents.cells |= {"mt.quote.note": None, "runs": 0, "sensitivity_range": 0, **settings}
     return study_draft(analyses, contents, False).to_bytes()
 
 

@@ -150,3 +150,19 @@ def test_inputs_survive_a_study_and_its_successor(tmp_path_factory, customer, co
     assert (inputs["customer"], inputs["downtime_cost"]) == (customer, cost)
     assert list(zip(read["component"], read["positions"], read["unit_price"], strict=True)) == parts
     assert [row[-1] for row in contents.tables["quote.components.table"]] == ["Remark", *["kept"] * len(parts)]
+
+
+def test_what_is_left_of_an_example_is_pointed_out(tool, study):
+    Path("ages.csv").write_text("Age,Status\n1.2,failed\n1.9,failed\n2.5,failed\n")
+    ran = tool("fit", study, "--life-data", "ages.csv")
+    assert "The other inputs: Example" in ran.out
+    assert "Lifetimes of study.xlsx is still marked as an example" in ran.err
+    assert "the longest is only 2.5" in ran.err
+
+
+def test_a_library_takes_only_hours_and_is_no_study(tool):
+    Path("ages.csv").write_text("Age,Status\n1200,failed\n1900,failed\n2500,failed\n")
+    refused = tool("fit", "ages.csv", "--set", "age_unit=km", "--save-to-library", "team.xlsx")
+    assert (refused.code, "set hours_per_unit" in refused.err, "only 3 failures" in refused.err) == (2, True, False)
+    assert tool("fit", "ages.csv", "--set", "component=Belt", "--save-to-library", "team.xlsx").code == 0
+    assert "team.xlsx is a lifetime library, not a study" in tool("quote", "team.xlsx").err

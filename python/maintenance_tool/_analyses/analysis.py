@@ -112,6 +112,7 @@ def analyse(analysis: Analysis, raw: RawInputs, progress: Progress = no_progress
     result.title = analysis.title
     result.warnings = list(dict.fromkeys([*inputs.findings.warnings, *result.warnings]))
     if not result.settings:
+        result.example = raw.note if "Example" in raw.note else ""
         result.assumptions = [*filter(None, [raw.note]), *result.assumptions]
         result.settings = settings_used(analysis, inputs)
     return result

@@ -66,6 +66,9 @@ def shown_column(values: Iterable[Any], format: Format) -> list[Shown]:
     pattern = _FIXED.get(format, "General")
     if format == "number" or (format == "money" and largest < 100) or largest >= 1e11:
         pattern = _DECIMALS[0] if whole else _significant(largest, 4)
+    if format == "number" and pattern in _DECIMALS:  # 1.5 and 3 need not be 1.500 and 3.000
+        fewer = range(_DECIMALS.index(pattern))
+        pattern = next((_DECIMALS[at] for at in fewer if all(round(each, at) == each for each in numbers)), pattern)
     result = []
     for cell in cells:
         if isinstance(cell, Figure):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from maintenance_tool import _limits
-from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.formats import listed, rounded
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean
 from maintenance_tool._inputs.fields import Field, TableSpec, same_name
@@ -92,7 +92,9 @@ class GivenLife:
 
     def __str__(self) -> str:
         if isinstance(self.life, Lifetime):
-            values = (f"{'SD' if name == 'sd' else name} {float(v):,.7g}" for name, v in parameters(self.life).items())
+            values = (
+                f"{'SD' if name == 'sd' else name} {rounded(float(v), 5)}" for name, v in parameters(self.life).items()
+            )
             return f"{self.kind}, {', '.join(values)}"
         if self.kind == "given":
             return f"{self.life.counts[0]:.6g} renewals in {self.life.ends[0]:,.0f} hours"

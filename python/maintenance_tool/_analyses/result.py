@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+INTERNAL = "Not shown to the customer: "  # a warning that starts so is for the supplier's eyes only
 MOST_SERIES, MOST_POINTS, MOST_CATEGORIES = 8, 400, 40  # in a chart
 
 # "number" gets about four significant digits; "price" shows cents; "availability" is a percentage with three decimals.
@@ -107,7 +108,9 @@ class Result:
     data: dict[str, Any] = field(default_factory=dict)  # the JSON; its keys are promises
     beside: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # by sheet row: results beside the main table
     library_rows: list[dict[str, Any]] = field(default_factory=list)  # lifetimes to keep, by library column name
+    no_library_rows: str = ""  # why there are none, and the remedy
     detail: Any = None  # for a report that needs more, as the live quote does
+    example: str = ""  # set while the inputs are still marked as an example's
     title: str = ""  # filled in from the declaration
     settings: list[Figure] = field(default_factory=list)  # likewise, unless the answer rests on other inputs
 
@@ -117,7 +120,7 @@ class Result:
             name: [each for each in getattr(self, name) if not each.internal]
             for name in ("figures", "charts", "tables", "settings")
         }
-        return replace(self, **parts)
+        return replace(self, **parts, warnings=[each for each in self.warnings if not each.startswith(INTERNAL)])
 
     def as_json(self) -> dict[str, Any]:
         """Plain Python values that make strict JSON: anything not finite becomes None."""

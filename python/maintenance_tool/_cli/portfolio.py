@@ -8,6 +8,7 @@ import sys
 import textwrap
 from pathlib import Path
 
+from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._cli.analysis import add_set_option, parse_settings
 from maintenance_tool._cli.terminal import progress_bar, summary
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--quotes", type=Path, metavar="FOLDER", help="where to write the quotes; by default SUMMARY-quotes, beside it"
     )
     parser.add_argument("--json", action="store_true", help="print JSON alone; write files only with -o or --quotes")
+    parser.add_argument("--library", type=Path, metavar="FILE", help="a lifetime library, in place of each study's")
     parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
     parser.add_argument("--jobs", type=int, metavar="N", help="how many to quote at once; by default one for each core")
     parser.epilog = '--set changes every study for this run. "maintenance-tool quote --help" lists the settings.'
@@ -52,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"Warning: {warning}", file=sys.stderr)
     stream, count = sys.stderr if arguments.json else sys.stdout, len(portfolio.quoted)
     if request.quotes and count:
-        print(f"Wrote {count:,} quote{'s' * (count != 1)} in {request.quotes}", file=stream)
+        print(f"Wrote {counted(count, 'quote')} in {request.quotes}", file=stream)
     if request.summary:
         print(f"Wrote {request.summary}", file=stream)
     return min((2 if each.bad_input else 1 for each in portfolio.failed), default=0)
@@ -66,4 +68,6 @@ def _request(arguments: argparse.Namespace) -> Request:
         report = Path(f"{arguments.folder.resolve().name or 'studies'}-portfolio.xlsx")
     quotes = arguments.quotes or (report and report.parent / f"{report.stem}-quotes")
     settings = parse_settings(arguments.set)
-    return Request(arguments.folder, quotes, report, settings, arguments.template, arguments.jobs or cores())
+    return Request(
+        arguments.folder, quotes, report, settings, arguments.template, arguments.jobs or cores(), arguments.library
+    )

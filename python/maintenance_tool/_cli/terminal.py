@@ -24,6 +24,7 @@ def summary(result: Result) -> str:
     labels, values = (max((len(pair[at]) for pair in figures), default=0) for at in (0, 1))
     blocks = [
         "\n".join(textwrap.fill(sentence, _WIDTH) for sentence in (result.headline, *result.notes)),
+        textwrap.fill(result.example, _WIDTH),
         "\n".join(f"  {label:<{labels}}  {value:>{values}}" for label, value in figures if value),
         *(_table(table) for table in result.tables if table.terminal and table.rows),
     ]

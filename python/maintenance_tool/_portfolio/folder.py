@@ -12,15 +12,17 @@ from pathlib import Path
 
 from maintenance_tool._analyses.analysis import checked_inputs, override
 from maintenance_tool._analyses.formats import listed
+from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._api import check_report_path
 from maintenance_tool._errors import InputError, faults_of
 from maintenance_tool._files.access import write_whole
 from maintenance_tool._files.workbooks import open_book
-from maintenance_tool._inputs.checked import Progress, no_progress
+from maintenance_tool._inputs.checked import Progress, check, no_progress
 from maintenance_tool._inputs.raw import RawInputs
 from maintenance_tool._portfolio.study import Failed, Quoted, Settings, quote_study
 from maintenance_tool._portfolio.workers import Died, in_workers
+from maintenance_tool._workbook.sources import table_file
 from maintenance_tool._workbook.study import VERSION_NAME
 
 _ENDINGS = (".xlsx", ".xlsm", ".xls")
@@ -38,6 +40,7 @@ class Request:
     settings: Settings = ()
     template: Path | None = None
     jobs: int = 1
+    library: Path | None = None
 
 
 @dataclass
@@ -58,7 +61,13 @@ def quote_folder(request: Request, progress: Progress = no_progress) -> Portfoli
     portfolio = Portfolio(passed_over=[path.name for path in files if path.suffix.lower() not in _ENDINGS])
     made = _make(request.quotes)
     targets = _quote_paths(workbooks, request)
-    work = partial(quote_study, settings=request.settings, template=request.template, with_report=bool(request.quotes))
+    work = partial(
+        quote_study,
+        settings=request.settings,
+        template=request.template,
+        with_report=bool(request.quotes),
+        library=request.library,
+    )
     with closing(in_workers(work, workbooks, request.jobs)) as answers:
         for done, (study, answer) in enumerate(answers, 1):
             if answer is None:
@@ -88,12 +97,15 @@ def _check(request: Request) -> None:
         cause = "is a file" if os.path.exists(request.folder) else "does not exist"
         raise InputError(f"{request.folder} {cause}. Name the folder that holds the studies.")
     _check_settings(request.settings)
+    if request.library:
+        raw = RawInputs(tables=table_file(request.library, ANALYSIS, LIBRARY, RawInputs()))
+        check((), LIFETIME_TABLES, raw).stop_if_faulty()
     if request.template:
         from maintenance_tool._reports.template import load_template
 
         load_template(request.template)
     if request.summary:
-        check_report_path(request.summary, [*filter(None, [request.template])])
+        check_report_path(request.summary, [*filter(None, [request.template, request.library])])
     if request.quotes and os.path.isdir(request.quotes) and request.quotes.samefile(request.folder):
         raise InputError(
             f"{request.quotes} holds the studies, and the quotes need a folder of their own. Name another."

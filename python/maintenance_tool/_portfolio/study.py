@@ -50,13 +50,15 @@ class Failed:
 
 
 def quote_study(
-    path: Path, settings: Settings, template: Path | None, with_report: bool
+    path: Path, settings: Settings, template: Path | None, with_report: bool, library: Path | None = None
 ) -> tuple[Quoted, bytes] | Failed | None:
     """The figures and the customer's file; or why there are none; or None if the file is no study."""
     try:
         if not _is_for_quoting(path):
             return None
-        result = _api.run(ANALYSIS, Sources(path, settings=settings), _api.Outputs())
+        result = _api.run(
+            ANALYSIS, Sources(path, None, settings, {"library": library} if library else {}), _api.Outputs()
+        )
         if not with_report:
             return _figures(path, result), b""
         from maintenance_tool._reports import report_bytes

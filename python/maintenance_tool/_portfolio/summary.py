@@ -9,6 +9,7 @@ from typing import Any
 
 from maintenance_tool._analyses.formats import listed, text
 from maintenance_tool._analyses.quote import ANALYSIS
+from maintenance_tool._analyses.quote.example import posisorter
 from maintenance_tool._analyses.result import Chart, Figure, Format, Result, Series, Table
 from maintenance_tool._portfolio.folder import Portfolio, Request
 from maintenance_tool._portfolio.study import Quoted
@@ -171,6 +172,10 @@ def _warnings(portfolio: Portfolio, rankings: Rankings, request: Request) -> lis
         (
             [study for studies in machines.values() if len(studies) > 1 for study in studies],
             "The same customer and machine stand in more than one study, and the totals count each: {}.",
+        ),
+        (
+            [each.study for each in portfolio.quoted if each.customer == posisorter().settings["customer"]],
+            "The example's customer stands in {}, and counts in the totals. Move it if it is no contract.",
         ),
         (
             amounts if len(rankings) > 1 else [],

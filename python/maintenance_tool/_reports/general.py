@@ -22,6 +22,8 @@ def draw_result(document: Document, result: Result, subtitle: str = "") -> None:
     first.text(result.headline, "Headline")
     for note in result.notes:
         first.text(note)
+    if result.example:
+        first.text(result.example, "Note")
     point_to_warnings(first, result.warnings)
     first.figures(result.figures)
     tables = [table for table in result.tables if table.rows]

@@ -32,7 +32,14 @@ def library_of(book: Book) -> Contents:
 def as_rows(result: Result) -> Cells:
     """A result's `library_rows` as a table."""
     if not (lifetimes := result.library_rows):
-        raise InputError(" ".join(["This result has no lifetime to save to the library.", *result.warnings]))
+        raise InputError(
+            " ".join(
+                [
+                    "This result has no lifetime to save to the library.",
+                    *([result.no_library_rows] if result.no_library_rows else result.warnings),
+                ]
+            )
+        )
     return [
         [each.heading for each in LIBRARY.columns],
         *([row.get(each.name) for each in LIBRARY.columns] for row in lifetimes),

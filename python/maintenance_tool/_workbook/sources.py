@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +50,10 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
         book = open_book(sources.study)
         if book and is_study(book):
             raw = read_study(book, analysis)
+            if not raw.settings:
+                raise InputError(
+                    f"{sources.study} is a lifetime library, not a study. Name a study, and pass this with --library."
+                )
         elif analysis.data_table and analysis.data_table not in files:
             files[analysis.data_table] = sources.study
         else:
@@ -67,6 +71,12 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
                 grids = table_file(path, owner, specs[name], raw)
                 inputs.tables |= {each: grid for each, grid in grids.items() if each == name or each not in files}
                 if inputs.note and not specs[name].shared and owner.tables[0].name == name:
+                    if sources.study and inputs.note.startswith("Example"):
+                        left = (
+                            f"The sheet {owner.sheet} of {sources.study.name} is still marked as an example, and its "
+                            f"settings were used with {path.name}. Check them, and clear the line in italics there."
+                        )
+                        inputs.tables[name] = replace(grids[name], warnings=(*grids[name].warnings, left))
                     inputs.note = f"{specs[name].title}: {path.name}. The other inputs: {inputs.note}"
     return raw
 

@@ -59,7 +59,7 @@ def notes(record: Record, parts: Sequence[Part]) -> Iterator[str]:
     dropped = int(np.isin(record.fate, BY_RULE).sum())
     yield (
         f"Of {counted(total, 'order line')}, {used:,} count as wear; the rules dropped {dropped:,}, "
-        f"and {total - used - dropped:,} were returned or lie outside the record."
+        f"and {total - used - dropped:,} could not be used (returns, unknown sites or parts, dates outside the record)."
     )
     drivers = [
         f"{driver} for {part.name}"

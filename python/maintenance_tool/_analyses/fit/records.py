@@ -160,7 +160,8 @@ def _members(inputs: Inputs, table: InputTable) -> dict[tuple[str, str], Ints]:
     chosen = table["count"] != 0
     if not chosen.any():
         table.fault(None, "count", "every count is zero, so there is nothing to fit. Enter the numbers of units.")
-    fallback = {"component": PurePath(table.grid.source).stem if table.grid.delimiter else UNNAMED, "profile": ""}
+    from_file = table.grid.delimiter or (table.grid.sheet and table.grid.source)
+    fallback = {"component": PurePath(table.grid.source).stem if from_file else UNNAMED, "profile": ""}
     codes, names = [], []
     for column in ("component", "profile"):
         cells, wanted = table[column], inputs[column] or ""

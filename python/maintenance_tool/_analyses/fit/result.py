@@ -15,6 +15,7 @@ from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import parameters, stretched
 
+_FEW_HOURS = 30  # few parts last less, and many last that many years
 _LARGEST_IN_A_CELL = 1e15
 
 
@@ -27,7 +28,7 @@ def run(inputs: Inputs) -> Result:
     solutions: list[Solution] = []
     entries: list[dict[str, Any]] = []
     remarks: dict[str, list[str]] = {}  # the groups that each warning concerns
-    library_rows = []
+    library_rows, remedy = [], ""
     for done, group in enumerate(groups):
         inputs.progress("Fitting lives", done, len(groups))
         try:
@@ -51,9 +52,16 @@ def run(inputs: Inputs) -> Result:
     if not solutions:
         raise NoAnswerError("\n".join([*warnings[:25], read]))
     if not records.unit.hours:
-        warnings.append(
+        remedy = (
             f"The library keeps operating hours, and these ages are in {unit}. "
             f"To put the life into the library, set {records.unit.missing_setting}."
+        )
+        warnings.append(remedy)
+    oldest = max(float(each.data.ages.max()) for each in solutions)
+    stated = inputs.given("age_unit") or "h" in inputs.tables["life_data"].heading("age").lower()
+    if unit == "hours" and oldest < _FEW_HOURS and not stated:
+        warnings.append(
+            f"The ages are read as hours, and the longest is only {oldest:g}. If they are not, set age_unit."
         )
     result = _several(records, solutions, read) if several else _single(solutions[0], unit, read)
     result.charts = charts(solutions, unit)
@@ -61,7 +69,7 @@ def run(inputs: Inputs) -> Result:
     if any(each.ranking for each in solutions):
         result.tables.append(tables.ranking(solutions, unit, several))
     result.assumptions = list(sentences.assumptions(records, options))
-    result.warnings, result.library_rows = warnings, library_rows
+    result.warnings, result.library_rows, result.no_library_rows = warnings, library_rows, remedy
     result.data = {
         **{name: None if several else entries[0][name] for name in ("shape", "scale", "log_likelihood")},
         **{name: sum(entry[name] for entry in entries) for name in ("failures", "running")},

@@ -17,7 +17,7 @@ from maintenance_tool._models.life_cycle.fair import FairModel
 NEAR_BEST = 0.01
 POLICY_LABELS = {
     "run_to_failure": "Run to failure",
-    "periodic": "Periodic",
+    "periodic": "Replace by age",
     "wear_limit": "Wear limit",
     "perfect_readings": "Wear limit, perfect readings",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from maintenance_tool._analyses.quote.risk import Simulated
 from maintenance_tool._analyses.quote.section import Section
 from maintenance_tool._analyses.quote.sentences import money, year_labels
 from maintenance_tool._analyses.quote.solution import Solution
-from maintenance_tool._analyses.result import Figure, Format, Table
+from maintenance_tool._analyses.result import INTERNAL, Figure, Format, Table
 from maintenance_tool._models.inspection.contract import Contract, Price
 from maintenance_tool._models.inspection.costs import Outcome
 
@@ -82,6 +83,7 @@ def offers_section(solution: Solution, simulated: Simulated | None) -> Section:
         figures = {**asdict(price), "expected_margin": price.expected_margin, "chance_of_guarantee": kept}
         section.data["price"] = {"contract_years": years, **figures}
         section.tables.append(_internal_table(contract, price, currency))
+        section.warnings += [INTERNAL + warning for warning in _doubts(price, kept or [])]
     if price and kept:
         rows = list(zip(year_labels(solution)[1:], kept, strict=False))
         heads: list[tuple[str, Format]] = [("Year", "text"), ("Chance", "percent")]
@@ -89,12 +91,25 @@ def offers_section(solution: Solution, simulated: Simulated | None) -> Section:
     return section
 
 
+def _doubts(price: Price, kept: Sequence[float]) -> Iterator[str]:
+    if price.covered_cost <= price.expected_cost:
+        yield (
+            "at the chosen confidence your cost is no more than its mean, as happens when failures are rare. The fee "
+            "covers the mean and your margin, so one bad year can cost many fees. Consider a higher confidence."
+        )
+    if min(kept, default=1) < 0.5:
+        yield (
+            f"the guaranteed availability is kept with a chance of only {min(kept):.0%} in its worst year. "
+            "Lower the guarantee, or propose more visits."
+        )
+
+
 def _internal_table(contract: Contract, price: Price, currency: str) -> Table:
     loss = Figure("", price.chance_of_loss, "percent") if price.chance_of_loss >= 0.001 else "under 0.1%"
     rows = [
         (f"Fee, {currency} a year", price.fee),
         (f"Expected cost, {currency} a year", price.expected_cost),
-        (f"Cost at {text(contract.confidence, 'percent')} confidence, {currency} a year", price.covered_cost),
+        (f"Cost covered, at {text(contract.confidence, 'percent')} confidence, {currency} a year", price.covered_cost),
         *[(f"Expected penalty, {currency} a year", price.expected_penalty)] * bool(contract.penalty_rate),
         ("Margin at that confidence", Figure("", contract.margin, "percent")),
         ("Expected margin", Figure("", price.expected_margin, "percent")),

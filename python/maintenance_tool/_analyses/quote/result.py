@@ -141,7 +141,7 @@ def _expected(solution: Solution) -> Result:
 def saving_label(solution: Solution) -> str:
     """The caption of the saving."""
     against = "today" if solution.baseline == "current" else "no visits"
-    return f"Saving on {against}, {solution.case.inputs['currency']}"
+    return f"Total saving on {against}, {solution.case.inputs['currency']}"
 
 
 def component_totals(solution: Solution) -> Floats:

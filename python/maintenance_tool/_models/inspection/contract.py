@@ -17,7 +17,7 @@ class Price:
 
     fee: float
     expected_cost: float
-    covered_cost: float  # the cost that is not exceeded with the chosen confidence
+    covered_cost: float  # the cost that is not exceeded with the chosen confidence; at least the mean
     expected_penalty: float
     chance_of_loss: float  # that cost and penalties together exceed the fees
 
@@ -53,8 +53,11 @@ class Contract:
         return np.stack([cost, penalty, cost + penalty])
 
     def price(self, timeline: Timeline, cost: Spread, penalty: Spread, both: Spread) -> Price:
-        """The fee whose present value is the cost at the chosen confidence, divided by 1 - margin."""
-        annuity, covered = self.term(timeline).annuity, cost.quantile(self.confidence)
+        """The fee whose present value is the cost at the chosen confidence, divided by 1 - margin.
+
+        Where failures are rare and dear, that cost lies below the mean, or at zero. The mean is then covered instead.
+        """
+        annuity, covered = self.term(timeline).annuity, max(cost.quantile(self.confidence), cost.mean)
         fees = covered / (1 - self.margin)
         return Price(
             fees / annuity, cost.mean / annuity, covered / annuity, penalty.mean / annuity, both.chance_above(fees)

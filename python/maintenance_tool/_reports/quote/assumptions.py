@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maintenance_tool._analyses.quote.offers import OFFER_LABELS
 from maintenance_tool._analyses.quote.solution import Solution
 from maintenance_tool._analyses.result import Figure, Result, Table
 from maintenance_tool._arrays import Floats
@@ -53,6 +54,10 @@ def draw_assumptions(document: Document, result: Result) -> tuple[Page, Editable
     editable = {case.inputs.fields[name].heading for name in (*case.event_costs, *option_costs, *_RATES)}
     settings_table(page, [setting for setting in result.settings if setting.label not in editable])
     page.paragraphs("Terms", document.template.terms)
+    if case.contract:
+        page.keep(130)
+        page.gap()
+        page.text("Offer chosen:" + "".join(f"      \N{WHITE SQUARE} {label}" for label in OFFER_LABELS.values()))
     page.signatures(document.template.signatures)
     prices = [str(parts.cell(row, 3)) for row in range(len(case.names))]
     return page, EditableCells(prices, event_costs, amounts, option_costs, follows)
@@ -101,7 +106,7 @@ def _when(line: CostLine) -> str:
 
 def _components(page: Page, solution: Solution) -> Placed:
     case, machine = solution.case, solution.case.machine
-    lives = [f"{life} ({life.source})" if life.source else str(life) for life in case.lives]
+    lives = [str(life) for life in case.lives]  # a library's sources may name other customers
     live = solution.outlook.years_are_apart
     prices = map(Editable if live else float, machine.unit_price.tolist())
     return page.table(

@@ -35,6 +35,7 @@ def draw_front(document: Document, result: Result, workings: Workings) -> Page:
     point_to_warnings(page, result.warnings)
     page.figures(_figures(workings, result.figures))
     page.table(_comparison(workings))
+    page.text(wording.basis(workings), "Note")
     marks = {"Cheapest": workings.plans["best"], "Today": workings.plans.get("current")}
     chart = charts.frequency_chart(
         workings.solution,

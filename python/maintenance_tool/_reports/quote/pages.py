@@ -7,7 +7,7 @@ from typing import Any
 from maintenance_tool._analyses.quote import charts
 from maintenance_tool._analyses.quote import result as parts
 from maintenance_tool._analyses.quote.solution import PLAN_LABELS
-from maintenance_tool._analyses.result import Result, Table
+from maintenance_tool._analyses.result import MOST_CATEGORIES, Chart, Result, Series, Table
 from maintenance_tool._reports.cells import Formula
 from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.page import Page
@@ -97,6 +97,13 @@ def draw_components(document: Document, result: Result, workings: Workings) -> P
         start_here=True,
     )
     return page
+
+
+def _visits_chart(workings: Workings) -> Chart:
+    plans = {name: plan for name in ("current", "proposed", "flexible") if (plan := workings.plans.get(name))}
+    years = range(1, min(len(plans["proposed"].visits), MOST_CATEGORIES) + 1)
+    series = [Series(PLAN_LABELS[name], plan.visits[: len(years)]) for name, plan in plans.items()]
+    return Chart("visits", "Visits in each year", "columns", "Year", "Visits a year", series, list(map(str, years)))
 
 
 def draw_plans(document: Document, result: Result, workings: Workings) -> Page:

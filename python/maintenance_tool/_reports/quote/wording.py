@@ -57,6 +57,17 @@ def while_unchanged(workings: Workings, as_issued: str, changed: str = "") -> Fo
     return Formula(f"IF({workings.as_issued.text}=1,{literal(as_issued)},{literal(changed)})", as_issued)
 
 
+def basis(workings: Workings) -> Formula:
+    """What the totals on page one are."""
+    timeline = workings.solution.case.timeline
+    plain = f"Totals cover the {timeline.years:.3g} years, at today's prices."
+    discounted = (
+        f"Totals cover the {timeline.years:.3g} years as present values: later costs are discounted to the start."
+    )
+    text = f"IF(AND(discount_rate=0,inflation_rate=0),{literal(plain)},{literal(discounted)})"
+    return Formula(text, discounted if timeline.discount_rate or timeline.inflation_rate else plain)
+
+
 def plan_label(workings: Workings, name: str) -> Formula | str:
     """A plan's name with its frequency."""
     label, visits = PLAN_LABELS[name], workings.plans[name].fixed_visits
