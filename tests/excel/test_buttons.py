@@ -225,3 +225,10 @@ def test_on_a_mac_errors_come_from_the_cells_text(monkeypatch):
         api=SimpleNamespace(string_value=SimpleNamespace(get=lambda: [["1,5", "#REF!"], ["", "a"]])),
     )
     assert _open_book._values(cells) == [[1.5, "#REF!"], [None, "a"]]
+
+
+def test_a_chart_that_the_result_lacks_is_emptied_and_says_so(excel):
+    area = excel.area(f"mt.quote.chart.{excel['mt.quote.charts'].splitlines().index('risk_by_year') + 1}")
+    assert sum(isinstance(cell, float) for row in excel.read(area) for cell in row) > 60
+    excel.press("calculate")  # with no simulated runs
+    assert {cell for row in excel.read(area) for cell in row} == {None, " ", 1, "No chart for these inputs"}

@@ -17,6 +17,7 @@ from maintenance_tool._lifetimes.distributions import FAMILIES, Lifetime, parame
 from maintenance_tool._lifetimes.doubt import Doubt
 from maintenance_tool._lifetimes.rates import Life, RenewalRate
 
+SHORT_LIFE_HOURS = 100  # few parts last less, and many last that many years or months
 COMPONENT = Field(
     "component", "Component", "text", "The name of the part, such as Divert.",
     required=True, aliases=("Part", "Component name", "Name"), suggestions="library.component",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from maintenance_tool._analyses.formats import counted, text
@@ -11,6 +12,7 @@ from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.page import Page
 
 _WARNINGS_UP_FRONT = 2
+_FIRST_ROWS = 14
 
 
 def draw_result(document: Document, result: Result, subtitle: str = "") -> None:
@@ -28,7 +30,9 @@ def draw_result(document: Document, result: Result, subtitle: str = "") -> None:
     first.figures(result.figures)
     tables = [table for table in result.tables if table.rows]
     for chart in result.charts[:1]:
-        first.chart(chart, 280 if first.room > 560 else 240)
+        # Leave room for the first table, or for the start of a long one.
+        wanted = sum(Page.height_of(replace(table, rows=table.rows[:_FIRST_ROWS])) for table in tables[:1])
+        first.chart(chart, min(max(first.room - wanted - 10, 200), 280))
     for table in tables[:1]:
         first.table(table, start_here=True)
 

@@ -29,6 +29,11 @@ _MOST_ROWS = PAGE_POINTS // _look.ROW_POINTS
 _FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3)}
 
 
+def _height(layout: TableLayout) -> float:
+    note = layout.table.note
+    return _GAP + _HEADING + sum(layout.heights) + (15 * lines(note, COLUMNS * COLUMN_WIDTH, 10) + 3 if note else 0)
+
+
 class Page:
     """One sheet. `sheets` is that sheet, then those of its tables that needed their own."""
 
@@ -155,13 +160,17 @@ class Page:
         self.text(pointer, "Note")
         return placed
 
+    @staticmethod
+    def height_of(table: Table) -> float:
+        """The points that a table takes on a page."""
+        return _height(TableLayout(table)) if len(table.columns) <= COLUMNS else 0
+
     def _on_grid(self, table: Table, title: str, room: float) -> Placed | None:
         """Draw a table, unless it needs more than this room."""
         layout = TableLayout(table)
-        height = sum(layout.heights) + (17 * lines(table.note, COLUMNS * COLUMN_WIDTH) if table.note else 0)
-        if _GAP + _HEADING + height > room:
+        if (height := _height(layout)) > room:
             return None
-        self.heading(title, height)
+        self.heading(title, height - _GAP - _HEADING)
         placed = layout.draw(self.document, self.sheet, self.row)
         self.row += len(layout.heights)
         self._used += sum(layout.heights)

@@ -74,7 +74,7 @@ class TableLayout:
         )
         self._lines = [
             [
-                lines(cell.value, width - 1) if isinstance(cell.value, str) else 1
+                lines(cell.value, width - 1.5) if isinstance(cell.value, str) else 1
                 for cell, width in zip(row, self.widths, strict=True)
             ]
             for row in self._shown

@@ -33,6 +33,8 @@ def draw_tables(
         widths = []
         for at, field in enumerate(table_fields(spec, rows)):
             widths.append(column_width(field, [row[at] if at < len(row) else None for row in rows]))
+            if field is spec.columns[-1] and field.kind == "text":  # a source or a reason
+                widths[-1] = max(widths[-1], 40)
             draft.columns(header.cell(0, at), width=widths[-1])
         draft.paint(header.cell(-2).sized(1, header.columns), styles.HEADING)
         draft.write(header.cell(-2), [[spec.title]])

@@ -15,7 +15,7 @@ from maintenance_tool._errors import column_letters
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._workbook.draft import Draft, corners
 
-HEADING, HEADER, NOTE, WARNING, PLAIN = "1", "2", "3", "4", "-"
+HEADING, HEADER, NOTE, WARNING, PLAIN = "!", "&", "~", "^", "_"
 MARGIN_WIDTH = 1.5
 _RULE = {"bottom": 1, "bottom_color": f"#{_look.RULE}"}
 _KINDS: dict[str, dict[str, Any]] = {

@@ -165,7 +165,7 @@ def draw_scenarios(draft: Draft, analysis: Analysis, stored: Cells) -> None:
     names = view.cell(0, 2).sized(1, MOST)
     draft.name(_NAMES, f"OFFSET({names.cell()},0,0,1,MAX(COUNTA({names}),1))")
     draft.columns(view.cell(0, 1), width=38, style=styles.TEXT)
-    draft.columns(names, width=30, style={**styles.TEXT, "align": "right", "text_wrap": True})
+    draft.columns(names, width=30, style={**styles.TEXT, "align": "right", "text_wrap": True, "indent": 1})
     draft.rows(view, height=22)
     draft.rows(view.cell(1), height=64)
     marked.add_formats(draft, view.cell(0, 1).sized(300, 1 + MOST), 1)

@@ -6,6 +6,7 @@ use stand in hidden columns, and unused categories in hidden rows, which a chart
 
 from __future__ import annotations
 
+import math
 from typing import Any, get_args, get_type_hints
 
 from maintenance_tool import _look
@@ -40,28 +41,26 @@ def data_area(chart: Chart, after: Area | None) -> Area:
 
 def fill_chart(book: EditableBook, area: Area, chart: Chart | None) -> None:
     """Write a chart's data, and hide the rest of its cells."""
-    columns: dict[int, list[Any]] = {0: [_NOT_COMPUTED, " ", " "]}  # an empty label would show as "Axis Title"
-    if chart:
-        columns = {
-            0: [chart.title, chart.x_label or " ", chart.y_label or " "],
-            1: [None, *chart.categories[:MOST_CATEGORIES]],
-        }
-        for at, series in chart.coloured:
-            values = [series.name, *(plottable(y, chart.log_y) for y in series.y)]
-            if chart.kind == "xy":
-                along = [None, *(plottable(x, chart.log_x) for x in series.x)]
-                columns[_slot(at, series.style)] = _thinned(along)
-                columns[_slot(at, series.style) + 1] = _thinned(values)
-            else:
-                columns[_TITLES + at] = values[: area.rows]
+    if chart is None:  # an empty series lets the legend say why
+        kind: Any = "xy" if area.row == 1 else "columns"
+        chart = Chart("", _NOT_COMPUTED, kind, "", "", [Series(_NOT_COMPUTED, [math.nan], [1])], [" "])
+    titles = [chart.title, chart.x_label or " ", chart.y_label or " "]  # an empty one would show as "Axis Title"
+    columns: dict[int, list[Any]] = {1: [None, *chart.categories[:MOST_CATEGORIES]]}
+    for at, series in chart.coloured:
+        values = [series.name, *(plottable(y, chart.log_y) for y in series.y)]
+        if chart.kind == "xy":
+            along = [None, *(plottable(x, chart.log_x) for x in series.x)]
+            columns[_slot(at, series.style)] = _thinned(along)
+            columns[_slot(at, series.style) + 1] = _thinned(values)
+        else:
+            columns[_TITLES + at] = values[: area.rows]
     book.clear(area)
-    book.clear(_titles(area))
-    book.write(_titles(area), [[text] for text in columns.pop(0)])
+    book.write(_titles(area), [[text] for text in titles])
     height = max(map(len, columns.values()), default=0)
     padded = [[*columns.get(at, ()), *[None] * height][:height] for at in range(1, max(columns, default=0) + 1)]
     book.write(area.cell(0, 1), list(zip(*padded, strict=True)))
     book.show_columns(area.cell(0, _TITLES).sized(1, area.columns - _TITLES), False)
-    step = 2 if chart and chart.kind == "xy" else 1
+    step = 2 if chart.kind == "xy" else 1
     for at in sorted(columns)[1::step]:
         book.show_columns(area.cell(0, at).sized(1, step), True)
     if area.row > 1:

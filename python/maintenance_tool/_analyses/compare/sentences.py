@@ -8,12 +8,12 @@ import numpy as np
 
 from maintenance_tool._analyses.compare.part import DRAWS, Part
 from maintenance_tool._analyses.formats import text
+from maintenance_tool._analyses.lifetime_inputs import SHORT_LIFE_HOURS
 from maintenance_tool._lifetimes.distributions import Weibull
 from maintenance_tool._models.replacement.strategies import TIE
 
 _DOING = ("running to failure", "replacing by age", "monitoring")
 _SURE = 0.8
-_SHORT_LIFE_HOURS = 100
 
 
 def percent(share: float) -> str:
@@ -84,7 +84,7 @@ def warnings(part: Part) -> list[str]:
             f"{percent(float(part.age / part.life.mean_life))} of the mean life. Check that it can be scheduled, and "
             "that the lifetime holds for parts so young."
         )
-    if part.life.mean_life < min(_SHORT_LIFE_HOURS, part.year / 10):
+    if part.life.mean_life < min(SHORT_LIFE_HOURS, part.year / 10):
         found.append(f"The mean life is only {text(part.life.mean_life)} operating hours. Was it typed in years?")
     if terms.failure_cost < max(terms.planned_cost, terms.intervention_cost):
         found.append("A failure costs less than planned work. Check that its cost includes the part and the downtime.")

@@ -12,7 +12,7 @@ import numpy as np
 
 from maintenance_tool import _limits
 from maintenance_tool._analyses.formats import listed, text
-from maintenance_tool._analyses.lifetime_inputs import GivenLife, Lifetimes
+from maintenance_tool._analyses.lifetime_inputs import SHORT_LIFE_HOURS, GivenLife, Lifetimes
 from maintenance_tool._analyses.quote import options
 from maintenance_tool._analyses.quote.inputs import OVERRIDES
 from maintenance_tool._arrays import Ints
@@ -26,8 +26,6 @@ from maintenance_tool._models.inspection.draws import Doubts
 from maintenance_tool._models.inspection.machine import Machine
 from maintenance_tool._models.inspection.ownership import CostLine
 from maintenance_tool._models.inspection.timeline import Timeline
-
-_SHORT_LIFE_HOURS = 100  # few parts last less, and many last that many years or months
 
 
 @dataclass(frozen=True)
@@ -237,7 +235,7 @@ def _warn_of_slips(case: Case, without_hours: list[str]) -> None:
             mean = float(life.mean_life)
         else:
             mean = life.ends[-1] / sum(life.counts) if sum(life.counts) else math.inf
-        if mean < min(_SHORT_LIFE_HOURS, timeline.hours_per_year / 10) or mean < timeline.horizon_hours / 2000:
+        if mean < min(SHORT_LIFE_HOURS, timeline.hours_per_year / 10) or mean < timeline.horizon_hours / 2000:
             short.append(f"{name} ({mean:.3g} hours)")
         elif crt * timeline.hours_per_year / 12 > mean:
             long_crt.append(name)

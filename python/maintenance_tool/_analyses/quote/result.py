@@ -21,7 +21,7 @@ from maintenance_tool._analyses.quote.spares import spares_section
 from maintenance_tool._analyses.quote.target import target_section
 from maintenance_tool._analyses.quote.tornado import tornado_section
 from maintenance_tool._analyses.quote.what_if import Axis, read_axes, what_if_section
-from maintenance_tool._analyses.result import Figure, Format, Result, Table
+from maintenance_tool._analyses.result import INTERNAL, Figure, Format, Result, Table
 from maintenance_tool._arrays import Floats
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._models.inspection.costs import TERMS, Outcome
@@ -254,6 +254,11 @@ def _warnings(solution: Solution) -> list[str]:
         warnings.append(
             f"The best frequency is the maximum that was tried, {solution.best_visits} a year. "
             "A higher one may be cheaper: raise Most inspections (max_inspections)."
+        )
+    if solution.proposed.failures == 0 < solution.plans["run_to_failure"].failures:
+        warnings.append(
+            f"{INTERNAL}the proposal expects no failure at all, because it takes every worn part to be found in time. "
+            "Before you promise that, try a CRT distribution, or a Detection below 100%."
         )
     if any(plan.availability == 0 for plan in solution.plans.values()):
         warnings.append("Under some plans the downtime exceeds the horizon itself. Check the lives and the downtime.")

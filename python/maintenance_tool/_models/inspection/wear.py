@@ -27,13 +27,11 @@ from maintenance_tool._lifetimes.rates import Life, RenewalRate
 from maintenance_tool._lifetimes.renewal import renewal_table, renewals
 from maintenance_tool._models.inspection.machine import Machine
 from maintenance_tool._models.inspection.timeline import Timeline
+from maintenance_tool._models.quadrature import tanh_sinh
 
 _UNDERFLOW = 700.0  # the largest cumulative hazard whose survival is still a number
 
-# The tanh-sinh rule on (0, 1), which copes with the infinite slopes at both ends of a quantile function.
-_STEPS = np.arange(-32, 46) / 10
-_NODES, _COMPLEMENTS = special.expit(np.pi * np.sinh(_STEPS)), special.expit(-np.pi * np.sinh(_STEPS))
-_WEIGHTS = np.pi / 10 * np.cosh(_STEPS) * _NODES * _COMPLEMENTS
+_, _COMPLEMENTS, _WEIGHTS = tanh_sinh(-32, 45, 10)
 
 
 def age_at_hazard(family: type[Lifetime], first: Floats, second: Floats, hazard: Floats) -> Floats:

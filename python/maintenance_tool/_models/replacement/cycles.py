@@ -9,12 +9,9 @@ from numpy.typing import ArrayLike
 
 from maintenance_tool._arrays import Floats
 from maintenance_tool._lifetimes.distributions import Lifetime
+from maintenance_tool._models.quadrature import tanh_sinh
 
-# The tanh-sinh rule on (0, 1). It crowds both ends, where a quantile function is singular.
-_STEPS = np.arange(-40, 41) / 13
-_NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_STEPS)))
-_WEIGHTS = np.cosh(_STEPS) / np.cosh(np.pi / 2 * np.sinh(_STEPS)) ** 2
-_WEIGHTS /= _WEIGHTS.sum()
+_NODES, _, _WEIGHTS = tanh_sinh(-40, 40, 13)
 
 
 class Cycle(NamedTuple):

@@ -126,6 +126,7 @@ def draw_plans(document: Document, result: Result, workings: Workings) -> Page:
     )
     for name in parts.phased_plans(solution):
         page.table(parts.phase_table(name, solution.plans[name]))
+    page.chart(_visits_chart(workings))
     rows = []
     for visits, (costs, near, outcome) in enumerate(
         zip(workings.sweep, workings.near_best, solution.sweep, strict=True)
