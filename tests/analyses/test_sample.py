@@ -133,7 +133,7 @@ def test_the_risks_size_the_sample_when_there_is_no_penalty(sample):
     first, plan = answer["plans"]["free"]["rounds"][0], answer["risk_plan"]
     assert answer["sample_rule"] == "risks"
     assert (first["sample_size"], first["alarm_count"]) == (plan["sample_size"], plan["alarm_count"]) == (36, 19)
-    assert warns(answer, '"Today" samples as few as 5')
+    assert warns(answer, "Today's rounds measure 5 of the 100 items")
 
 
 def test_each_row_of_the_sensitivity_is_a_run_of_its_own(sample, result):

@@ -52,3 +52,27 @@ def standard_errors_off(cost_per_day, spent, length):
     """How far a cost per day lies from the simulated one."""
     surplus = spent - cost_per_day * length
     return abs(surplus.mean()) / (surplus.std() / np.sqrt(surplus.size))
+
+
+def follow(settings, rounds, cycles=60_000, seed=3):
+    """Follow (day, sample size, alarm count) rounds item by item. Returns each cycle's cost, length and failure."""
+    rng, size, hidden = np.random.default_rng(seed), settings["fleet_size"], "failures" not in settings
+    count, independent = int(np.ceil(size * settings.get("fleet_share", 0.5))), "dependence" in settings
+    rates, others = rng.lognormal(settings["log_rate_mean"], settings["log_rate_sd"], (2, cycles, size))
+    failure = np.sort(settings["failure_level"] / (others if independent else rates), axis=1)[:, count - 1]
+    end, spent = np.full(cycles, np.inf), np.zeros(cycles)
+    for day, measured, alarm_count in rounds:
+        running = np.flatnonzero(np.isinf(end))
+        levels = rng.permuted(rates[running], axis=1)[:, :measured] * day
+        alarm = np.sum(levels >= settings["alarm_level"], axis=1) >= alarm_count
+        found = (failure[running] <= day) & (alarm | independent | (not hidden))
+        paid = ~found | (hidden and "charge_last_round" in settings)
+        spent[running[paid]] += settings["round_cost"] + settings["item_cost"] * measured
+        end[running[alarm]] = day + settings["lead_days"]
+        end[running[found]] = day
+    assert np.isinf(end).mean() < 3e-4
+    end[np.isinf(end)] = day
+    failed = failure <= end
+    end = end if hidden else np.minimum(end, failure)
+    spent += np.where(failed, settings["failure_cost"], settings["planned_cost"])
+    return spent + settings["hidden_cost"] * np.maximum(end - failure, 0), end, failed

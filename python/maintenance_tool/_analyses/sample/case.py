@@ -127,6 +127,7 @@ class Case:
         return Problem(
             alarm, failure, ratio if coupled else None, inputs["failures"] == "hidden", inputs["lead_days"], costs,
             self.sizes, latest // step * step, inputs["max_risk"] or math.inf, inputs["charge_last_round"], step,
+            None if self.typed_times else self.alarm_count,
         )  # fmt: skip
 
 

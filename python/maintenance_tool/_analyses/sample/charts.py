@@ -18,7 +18,7 @@ _MOST_POINTS = 400
 
 
 def _a_day(case: Case) -> str:
-    return f"{case.inputs['currency'] or 'Cost'} a day"
+    return f"{case.inputs['currency']} a day"
 
 
 def plan_chart(solution: Solution) -> Chart:

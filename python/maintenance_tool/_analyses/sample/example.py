@@ -76,7 +76,7 @@ def gearboxes() -> Example:
     header = ("Sample", "Days since renewal", *(f"{metal} (ppm)" for metal in _METALS))
     return Example(
         "Example: real gearbox oil readings from NedTrain, with the growth rates, fleet size and assumed costs of "
-        "Unel (2012). The start date and the cost of a day of hidden failure are illustrative.",
+        "Unel (2012). The start date, the currency and the cost of a day of hidden failure are illustrative.",
         {
             **_BASE,
             "hidden_cost": 500,
@@ -92,7 +92,8 @@ def gearboxes() -> Example:
 def weibull_times() -> Example:
     """The base case as the thesis schedules it: two independent Weibulls, and one price for any round."""
     return Example(
-        "Example: the alarm and failure times and the assumed costs of Unel (2012). The start date is illustrative.",
+        "Example: the alarm and failure times and the assumed costs of Unel (2012). The start date and the "
+        "currency are illustrative.",
         {
             **_BASE,
             "alarm_shape": 15,
@@ -107,7 +108,7 @@ def weibull_times() -> Example:
 def one_gearbox() -> Example:
     """The thesis's costs for a single gearbox."""
     return Example(
-        "Example: one gearbox, with the growth rates and assumed costs of Unel (2012). The start date and the steps "
-        "of five days are illustrative.",
+        "Example: one gearbox, with the growth rates and assumed costs of Unel (2012). The start date, the currency "
+        "and the steps of five days are illustrative.",
         {**_BASE, "fleet_size": 1, "round_cost": 500, "planned_cost": 1000, "failure_cost": 50_000, "day_step": 5},
     )

@@ -66,14 +66,15 @@ SETTINGS = (
         Field("charge_last_round", "Charge the last round", "flag",
               "Whether the round that finds a hidden failure is paid for on top of the failure cost.", default=False),
         Field("currency", "Currency", "text", "The sign or code of all amounts. Nothing is converted.",
-              suggestions=("EUR", "USD", "GBP", "CHF")),
+              default="EUR", suggestions=("EUR", "USD", "GBP", "CHF")),
         advanced=True,
     ),
     *in_group(
         "Sample size",
         Field("sample_rule", "Sample size rule", "choice",
               "Trade-off weighs precision against cost; risks keeps both wrong decisions rare; all measures every "
-              "item. Blank is trade-off if there is a width penalty, all if measuring is free, and otherwise risks.",
+              "item. Blank is trade-off if there is a width penalty, all if measuring is free, and otherwise risks. "
+              "Samples are made larger where wrong judgements would cost more.",
               choices={"trade-off": (), "risks": ("risk", "hypergeometric"), "all": ("census",)}),
         Field("width_penalty", "Width penalty", "money",
               "For the trade-off: what it is worth to narrow the confidence interval of the mean level by one unit.",

@@ -20,6 +20,7 @@ from maintenance_tool._analyses.sample.solution import (
     solve,
 )
 from maintenance_tool._inputs.checked import Inputs
+from maintenance_tool._models.fleet_sampling.cycle import Plan
 from maintenance_tool._models.fleet_sampling.plans import within_cap
 
 CALENDAR_COLUMNS: tuple[tuple[str, Format], ...] = (
@@ -47,6 +48,7 @@ def run(inputs: Inputs) -> Result:
         tables=[
             _plans_table(solution),
             *_calendars(solution),
+            *_misjudgement_tables(solution),
             _sensitivity_table(solution, variants),
             *(growth_tables(readings) if readings else []),
         ],
@@ -63,7 +65,7 @@ def _saving(solution: Solution) -> float | None:
 
 def _figures(solution: Solution) -> list[Figure]:
     best, currency = solution.best, solution.case.inputs["currency"]
-    unit, daily = f", {currency}" if currency else "", sentences.daily_format(best.cost_per_day)
+    unit, daily = f", {currency}", sentences.daily_format(best.cost_per_day)
     figures = [Figure(f"Cost a day{unit}", best.cost_per_day, daily)]
     if (saving := _saving(solution)) is not None:
         figures.append(Figure(f"Today's cost a day{unit}", best.cost_per_day + saving, daily))
@@ -108,6 +110,30 @@ def _plans_table(solution: Solution) -> Table:
     )  # fmt: skip
 
 
+def _misjudgement_tables(solution: Solution) -> list[Table]:
+    plans = {_plan_label(solution, name): plan for name, plan in solution.plans.items() if not plan.renewal_day}
+    if solution.unmended:
+        plans["Free days, ignoring misjudgement"] = solution.unmended
+    if not any(plan.ideal for plan in plans.values()):
+        return []
+    daily = sentences.daily_format(solution.best.cost_per_day)
+    columns: list[tuple[str, Format]] = [
+        ("Plan", "text"), ("First day", "integer"), ("First sample", "integer"),
+        ("Chance of failure, never wrong", "percent"), ("Chance of failure, as followed", "percent"),
+        ("Cost a day, never wrong", daily), ("Cost a day, as followed", daily),
+    ]  # fmt: skip
+    rows = [
+        (label, first_day(plan), plan.sizes[0], ideal.risk, plan.risk, ideal.cost_per_day, plan.cost_per_day)
+        for label, plan in plans.items()
+        for ideal in [plan.ideal or plan]
+    ]
+    note = (
+        "A sample can raise the alarm too soon, or miss it. The figures as followed count both, and are the ones used "
+        "everywhere else in this result. A round that measures every item is never wrong."
+    )
+    return [Table("What wrong judgements add", columns, rows, note)]
+
+
 def calendar_rows(solution: Solution, name: str) -> list[tuple[Any, ...]]:
     """A plan's rounds, or its one renewal, under CALENDAR_COLUMNS."""
     case = solution.case
@@ -130,7 +156,7 @@ def _calendars(solution: Solution) -> list[Table]:
         if name == "fixed_age":
             columns[0] = ("Event", "text")
         elif not explained:
-            explained, note = True, _calendar_note(solution)
+            explained, note = True, _calendar_note(solution, name)
         role = "recommended" if name == solution.recommended else "for comparison"
         tables.append(
             Table(
@@ -141,7 +167,7 @@ def _calendars(solution: Solution) -> list[Table]:
     return tables
 
 
-def _calendar_note(solution: Solution) -> str:
+def _calendar_note(solution: Solution, name: str) -> str:
     case = solution.case
     note = "A round is held only if no earlier one found the alarm. "
     if case.fleet_size > 1:
@@ -149,7 +175,8 @@ def _calendar_note(solution: Solution) -> str:
         note += "The items past each level are averages over all fleets, whatever earlier rounds found. " * bool(
             case.rates
         )
-        note += f"{sentences.risk_sentence(case)} "
+        if case.rule != "risks" or solution.plans[name].sizes[0] == case.risk_plan.size:
+            note += f"{sentences.risk_sentence(case)} "
     return (
         note + f"Rounds that are held less than once in {1 / RARE:,.0f} cycles may be left out. "
         "If the calendar runs out with no alarm, growth is slower than assumed: plan again from the new readings."
@@ -186,15 +213,31 @@ def _sensitivity_table(base: Solution, variants: list[Variant]) -> Table:
     return Table("Sensitivity", columns[:width], [row[:width] for row in rows], note, [0])
 
 
+def _brief(plan: Plan) -> dict[str, Any]:
+    return {"cost_per_day": plan.cost_per_day, "failure_chance": plan.risk}
+
+
+def _cycle_data(plan: Plan, faster: Plan) -> dict[str, Any]:
+    return _brief(plan) | {
+        "costs": {kind: spent / plan.length for kind, spent in zip(charts.SPENDING, plan.spending, strict=True)},
+        "paid_rounds": plan.rounds,
+        "cycle_days": plan.length,
+        "hidden_days": plan.hidden_days,
+        "faster_growth": _brief(faster),
+    }
+
+
 def _plan_summary(solution: Solution, name: str) -> dict[str, Any] | None:
     if (plan := solution.plans.get(name)) is None:
         return None
-    return {
-        "cost_per_day": plan.cost_per_day,
+    case = solution.case
+    unknown = case.typed_times and (plan.sizes < case.fleet_size).any()
+    errors = {"cost_per_day_error": plan.cost_error, "failure_chance_error": plan.risk_error}
+    return _brief(plan.ideal or plan) | {
         "first_day": first_day(plan),
-        "failure_chance": plan.risk,
         "on_edge": plan.on_edge,
         "within_cap": within_cap(solution.problem, plan),
+        "as_followed": None if unknown else _brief(plan) | errors,
     }
 
 
@@ -202,13 +245,9 @@ def _plan_data(solution: Solution, name: str) -> dict[str, Any] | None:
     if (summary := _plan_summary(solution, name)) is None:
         return None
     case, plan, faster = solution.case, solution.plans[name], solution.faster[name]
-    data = summary | {
-        "costs": {kind: spent / plan.length for kind, spent in zip(charts.SPENDING, plan.spending, strict=True)},
-        "paid_rounds": plan.rounds,
-        "cycle_days": plan.length,
-        "hidden_days": plan.hidden_days,
-        "faster_growth": {"cost_per_day": faster.cost_per_day, "failure_chance": faster.risk},
-    }
+    data = summary | _cycle_data(plan.ideal or plan, faster.ideal or faster)
+    if data["as_followed"]:
+        data["as_followed"] |= _cycle_data(plan, faster)
     if day := plan.renewal_day:
         past = {f"items_past_{level}": case.items_past(f"{level}_level", day) for level in ("alarm", "failure")}
         return data | {"date": case.date_of(day), **past}

@@ -6,6 +6,7 @@ from maintenance_tool._analyses.formats import listed, text
 from maintenance_tool._analyses.result import Format
 from maintenance_tool._analyses.sample.case import Case
 from maintenance_tool._analyses.sample.solution import FASTER, PLAN_LABELS, Solution, first_day, leaves_it_failed
+from maintenance_tool._models.fleet_sampling.cycle import Plan
 from maintenance_tool._models.fleet_sampling.plans import cheapest, within_cap
 
 _EXPOSED = 0.05  # a share of the fleet past the failure level that is worth a warning
@@ -17,7 +18,7 @@ def daily_format(value: float) -> Format:
 
 
 def _money(case: Case, value: float) -> str:
-    return " ".join(filter(None, (case.inputs["currency"], text(value, daily_format(value)))))
+    return f"{case.inputs['currency']} {text(value, daily_format(value))}"
 
 
 def _chance(value: float) -> str:
@@ -110,7 +111,64 @@ def notes(solution: Solution) -> list[str]:
         f"{_chance(solution.best.risk)} to {_chance(faster.risk)}, and its cost to "
         f"{_money(case, faster.cost_per_day)} a day."
     )
-    return [other, times, stress]
+    return [" ".join([other, *_misjudgement(solution)]), times, stress]
+
+
+def _sample(case: Case, plan: Plan) -> str:
+    size = int(plan.sizes[0])
+    return f"{_items(case, size)}, with the alarm at {case.alarm_count(size):,} or more"
+
+
+def _outcome(case: Case, plan: Plan) -> str:
+    return f"{_money(case, plan.cost_per_day)} a day, with a chance of failure of {_chance(plan.risk)}"
+
+
+def _wrong_judgements(case: Case, plan: Plan) -> str:
+    ideal = plan.ideal or plan
+    cost = _change("the cost a day", _money(case, ideal.cost_per_day), _money(case, plan.cost_per_day))
+    return f"wrong judgements {cost}, and {_change('the chance of failure', _chance(ideal.risk), _chance(plan.risk))}"
+
+
+def _change(what: str, before: str, after: str) -> str:
+    return f"leave {what} at {after}" if before == after else f"take {what} from {before} to {after}"
+
+
+def _misjudgement(solution: Solution) -> list[str]:
+    """What wrong judgements add to the best schedule, and why it is not the one that the rule alone would give."""
+    case, name, lines = solution.case, solution.sampling, []
+    if name and (plan := solution.plans[name]).ideal:
+        lines.append(
+            "A sample can misjudge the fleet, and the figures count that: in the best sampling plan, "
+            f"{_wrong_judgements(case, plan)}."
+        )
+    if name and solution.enlarged(name) and (small := solution.unmended):
+        lines.append(
+            f"The sample is larger than the {small.sizes[0]:,} that the sample size rule asks for. With so few, on "
+            f"the days that look best, {_wrong_judgements(case, small)}."
+        )
+    return lines
+
+
+def _judging(solution: Solution) -> list[str]:
+    """How wrong judgements are counted, and how precisely."""
+    case, problem = solution.case, solution.problem
+    if case.typed_times or not (simulated := [plan for plan in solution.plans.values() if plan.ideal]):
+        return []
+    missed = ""
+    if problem.hidden:
+        missed = (
+            " A hidden failure is found by the first round that raises the alarm."
+            if problem.ratio
+            else " A hidden failure is independent of the levels, and any round is taken to find it."
+        )
+    cost = max(plan.cost_error / plan.cost_per_day for plan in simulated)
+    risk = max(plan.risk_error for plan in simulated)
+    room = " A plan is within the cap only with two such errors to spare." * (problem.max_risk < 1)
+    return [
+        f"Each round draws a new random sample and acts on its alarm count, rightly or not.{missed} Plans that "
+        f"measure part of the fleet are costed by simulation, with a standard error of at most {max(cost, 1e-4):.2%} "
+        f"of the cost and {max(100 * risk, 0.001):.3f} percentage points on the chance of failure.{room}"
+    ]
 
 
 def risk_sentence(case: Case) -> str:
@@ -134,16 +192,18 @@ def assumptions(solution: Solution) -> list[str]:
             "this distribution as known, and so leave out what sampling would teach you about it."
         )
     if case.fleet_size > 1:
+        larger = " A sample is made larger where wrong judgements would cost more, or break the cap on risk."
         sizing = {
             "trade-off": "Each sample size weighs the width of the confidence interval of the mean level against the "
-            "cost of measuring. That penalty sizes the sample, and is not part of the cost per day.",
+            "cost of measuring. That penalty is not part of the cost per day.",
             "risks": "Each sample is the smallest that meets the two risks of a wrong decision.",
             "all": "Each round measures every item.",
         }
         lines += [
             f"The fleet is in alarm, or has failed, once {case.count:,} of its {case.fleet_size:,} items are past the "
             "level. All items start new on the same day, and are renewed together.",
-            f"{sizing[case.rule]} The costs assume that a round judges the fleet correctly.",
+            sizing[case.rule] + larger * (case.rule != "all" and not case.typed_times),
+            *_judging(solution),
         ]
     found = "on top of the failure cost" if problem.charge_last_round else "as part of the failure cost"
     return [
@@ -168,7 +228,7 @@ def _search_range(solution: Solution) -> str:
 
 def warnings(solution: Solution) -> list[str]:
     """What could make the answer wrong, with the least important last."""
-    found = [*_search_warnings(solution), *_fleet_warnings(solution)]
+    found = [*_sample_warnings(solution), *_search_warnings(solution), *_fleet_warnings(solution)]
     if (family := solution.plans["family"]).on_edge:
         found.append(
             f"The best one-parameter schedule is on the edge of its range, with a {family.first_round_chance:.0%} "
@@ -223,10 +283,21 @@ def _fleet_warnings(solution: Solution) -> list[str]:
             f"The choice depends on the growth rate: with growth {FASTER - 1:.0%} faster, the plan "
             f'"{PLAN_LABELS[safer]}" would be cheapest, at {_money(case, solution.faster[safer].cost_per_day)} a day.'
         )
-    for name in dict.fromkeys(filter(None, (solution.sampling, case.current and "current"))):
-        if (size := solution.plans[name].sizes.min()) < case.fleet_size and size < case.risk_plan.size:
-            found.append(
-                f'The plan "{PLAN_LABELS[name]}" samples as few as {size:,}, where the two risks of a wrong decision '
-                f"call for {case.risk_plan.size:,}. Wrong decisions are not in its cost, which is therefore too low."
-            )
+    return found
+
+
+def _sample_warnings(solution: Solution) -> list[str]:
+    case, today, found = solution.case, solution.plans.get("current"), []
+    smallest = min(plan.sizes.min() for plan in solution.plans.values() if plan.sizes.size)
+    if case.typed_times and smallest < case.fleet_size:
+        found.append(
+            f"The figures assume that every round judges the fleet correctly, even with a sample of {smallest:,} of "
+            f"the {case.fleet_size:,} items. The real cost and chance of failure can be much higher, and Weibull times "
+            "cannot show how much. Give growth rates and clear the Weibull times, or measure every item."
+        )
+    if today and today.ideal:
+        line = f"Today's rounds measure {_sample(case, today)}: {_wrong_judgements(case, today)}."
+        if better := solution.mended_today:
+            line += f" Measuring {_sample(case, better)}, would cost {_outcome(case, better)}."
+        found.append(line)
     return found

@@ -12,7 +12,17 @@ import numpy as np
 from maintenance_tool._analyses.sample.case import Case
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._models.fleet_sampling.cycle import Plan, Problem
-from maintenance_tool._models.fleet_sampling.plans import FAMILY_ROUNDS, cheapest, compare_plans, with_faster_growth
+from maintenance_tool._models.fleet_sampling.free import best_free_schedule
+from maintenance_tool._models.fleet_sampling.mending import larger_sizes, rank
+from maintenance_tool._models.fleet_sampling.plans import (
+    FAMILY_ROUNDS,
+    by_the_rule,
+    cheapest,
+    compare_plans,
+    fixed_interval,
+    with_faster_growth,
+    within_cap,
+)
 
 PLAN_LABELS = {"current": "Today", "fixed_age": "Fixed age", "free": "Free days", "family": "One-parameter"}
 FASTER = 1.25  # the growth with which each plan is tried once more
@@ -37,7 +47,7 @@ class Round(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """The plans of one problem."""
+    """The plans of one problem, as they would be followed wherever that can be computed."""
 
     case: Case
     problem: Problem
@@ -58,6 +68,31 @@ class Solution:
     def faster(self) -> dict[str, Plan]:
         """The same plans, if growth is faster than assumed."""
         return {name: with_faster_growth(self.problem, plan, FASTER) for name, plan in self.plans.items()}
+
+    def enlarged(self, name: str) -> bool:
+        """Whether a plan's first sample is larger than the sample size rule asks."""
+        plan = self.plans[name]
+        return name in ("free", "family") and bool(plan.sizes[0] > self.case.sizes(plan.days[:1], np.array([1]))[0])
+
+    @cached_property
+    def unmended(self) -> Plan | None:
+        """The free schedule that looks best if no round misjudges, as followed. None if that is all there is to it."""
+        free = self.plans["free"]
+        if not (free.ideal or self.enlarged("free")):
+            return None
+        plan = by_the_rule(self.problem, best_free_schedule(self.problem))
+        return plan if plan.ideal and rank(self.problem, free) < rank(self.problem, plan) else None
+
+    @cached_property
+    def mended_today(self) -> Plan | None:
+        """Today's interval with larger samples, if those bring it within the cap or make it clearly cheaper."""
+        problem, today = self.problem, self.plans.get("current")
+        if not (today and today.ideal):
+            return None
+        sizes = larger_sizes(int(today.sizes[0]), self.case.fleet_size)[:0:-2]
+        best = min((fixed_interval(problem, first_day(today), size) for size in sizes), key=lambda p: rank(problem, p))
+        better = not within_cap(problem, today) or best.cost_per_day < 0.99 * today.cost_per_day
+        return best if better and within_cap(problem, best) else None
 
     def calendar(self, name: str) -> list[Round]:
         """A plan's rounds, as far as they are likely to be held."""

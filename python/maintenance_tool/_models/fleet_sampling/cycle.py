@@ -51,6 +51,9 @@ class Problem:
     max_risk: float = math.inf
     charge_last_round: bool = False  # the round that finds a hidden failure
     day_step: int = 1  # free rounds and fixed ages fall on multiples of this
+    alarm_count: Callable[[int], int] | None = (
+        None  # for a sample of each size; None takes every round to judge rightly
+    )
 
     @cached_property
     def certain_day(self) -> int:
@@ -83,25 +86,42 @@ class Terms(NamedTuple):
 
 def terms(problem: Problem, before: Floats, day: Floats) -> Terms:
     """The terms of a round on `day` that follows one on `before`. The two broadcast against each other."""
-    renewal = day + problem.lead_days
     quiet_before, quiet = problem.alarm.survival(before), problem.alarm.survival(day)
-    if problem.ratio:
-        # Alarms up to day / ratio have become failures by the round, and up to renewal / ratio by the renewal.
-        reached, late = quiet_before, renewal / problem.ratio
-        sound = np.minimum(problem.alarm.survival(day / problem.ratio), quiet_before)
-        planned = np.clip(problem.alarm.survival(late), quiet, quiet_before) - quiet
-        risk = quiet_before - quiet - planned
-        alarmed = sound - quiet
-        first, middle, last = (_partial_mean(problem.alarm, each) for each in (before, late, day))
-        failing_days = problem.ratio * (np.clip(middle, first, last) - first)
-    else:
-        reached = quiet_before * problem.failure.survival(before)
-        sound = quiet_before * problem.failure.survival(day)
-        alarmed = (quiet_before - quiet) * problem.failure.survival(day)
-        planned = (quiet_before - quiet) * problem.failure.survival(renewal)
-        risk = reached - sound + alarmed - planned
-        first, middle, last = (_partial_mean(problem.failure, each) for each in (before, day, renewal))
-        failing_days = quiet_before * (middle - first) + (quiet_before - quiet) * (last - middle)
+    if not problem.ratio:
+        return independent_terms(problem, before, day, quiet_before, quiet)
+    # Alarms up to day / ratio have become failures by the round, and up to renewal / ratio by the renewal.
+    late = (day + problem.lead_days) / problem.ratio
+    sound = np.minimum(problem.alarm.survival(day / problem.ratio), quiet_before)
+    planned = np.clip(problem.alarm.survival(late), quiet, quiet_before) - quiet
+    first, middle, last = (_partial_mean(problem.alarm, each) for each in (before, late, day))
+    failing_days = problem.ratio * (np.clip(middle, first, last) - first)
+    risk = quiet_before - quiet - planned
+    return _terms(problem, day, quiet_before, sound, sound - quiet, planned, risk, failing_days)
+
+
+def independent_terms(problem: Problem, before: Floats, day: Floats, quiet_before: Floats, quiet: Floats) -> Terms:
+    """The terms if failure is independent of the alarm, given the chances of no alarm by the two days."""
+    renewal = day + problem.lead_days
+    reached = quiet_before * problem.failure.survival(before)
+    sound = quiet_before * problem.failure.survival(day)
+    alarmed = (quiet_before - quiet) * problem.failure.survival(day)
+    planned = (quiet_before - quiet) * problem.failure.survival(renewal)
+    first, middle, last = (_partial_mean(problem.failure, each) for each in (before, day, renewal))
+    failing_days = quiet_before * (middle - first) + (quiet_before - quiet) * (last - middle)
+    return _terms(problem, day, reached, sound, alarmed, planned, reached - sound + alarmed - planned, failing_days)
+
+
+def _terms(
+    problem: Problem,
+    day: Floats,
+    reached: Floats,
+    sound: Floats,
+    alarmed: Floats,
+    planned: Floats,
+    risk: Floats,
+    failing_days: Floats,
+) -> Terms:
+    renewal = day + problem.lead_days
     working = failing_days + renewal * planned
     if not problem.hidden:
         return Terms(sound, sound, planned, risk, working, np.zeros_like(working))
@@ -131,6 +151,14 @@ class Plan:
     renewal_day: int | None = None  # for a fixed age
     first_round_chance: float | None = None  # for the one-parameter family
     on_edge: bool = False  # of the range that was searched
+    ideal: Plan | None = None  # if these figures count wrong judgements: the same rounds without any
+    risk_error: float = 0.0  # standard errors, if the figures are simulated
+    cost_error: float = 0.0
+
+    @property
+    def highest_risk(self) -> float:
+        """The risk that is held against the cap, with room for the error of a simulation."""
+        return self.risk + 2 * self.risk_error
 
     @property
     def cost_per_day(self) -> float:

@@ -10,12 +10,21 @@ from numpy.typing import ArrayLike
 
 from maintenance_tool._arrays import Floats
 from maintenance_tool._models.fleet_sampling.cycle import Plan, Problem, fixed_age, fixed_age_terms, schedule, terms
+from maintenance_tool._models.fleet_sampling.followed import (
+    MOST_ROUNDS,
+    as_followed,
+    can_misjudge,
+    sure_day,
+    with_later_rounds,
+)
 from maintenance_tool._models.fleet_sampling.free import best_free_schedule
-from maintenance_tool._models.fleet_sampling.times import EventTime
+from maintenance_tool._models.fleet_sampling.mending import Trials, rank
+from maintenance_tool._models.fleet_sampling.times import EventTime, FleetTime
 
 FIRST_ROUND_CHANCES = np.arange(1, 100) / 100
 FAMILY_ROUNDS = 8  # the fewest that a schedule of the family has, however unlikely the last are
 _TERMS = 40
+_FEW_CHANCES = (0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 0.99)  # to try where each costing is a simulation
 
 
 def family_days(alarm: EventTime, first_round_chance: ArrayLike, rounds: int = _TERMS) -> Floats:
@@ -48,7 +57,10 @@ def best_family_schedule(problem: Problem) -> Plan:
 
 def fixed_interval(problem: Problem, interval: float, size: int) -> Plan:
     """A round of one size every so many days."""
-    return schedule(problem, interval * np.arange(1, math.ceil(problem.certain_day / interval) + 2), size)
+    rounds = math.ceil(problem.certain_day / interval) + 1
+    if isinstance(problem.alarm, FleetTime) and can_misjudge(problem, size):
+        rounds = max(rounds, min(math.ceil(sure_day(problem.alarm) / interval), MOST_ROUNDS + 1))
+    return as_followed(problem, schedule(problem, interval * np.arange(1, rounds + 1), size))
 
 
 def fixed_age_costs(problem: Problem, ages: Floats) -> tuple[Floats, Floats]:
@@ -78,11 +90,40 @@ def _best(problem: Problem, costs: Floats, risks: Floats) -> int:
 def compare_plans(
     problem: Problem, current: tuple[float, int] | None = None, first_round_chance: float | None = None
 ) -> dict[str, Plan]:
-    """Today's plan, if its interval and sample size are given, and the best of each other kind."""
+    """Today's plan, if its interval and sample size are given, and the best of each other kind, all as followed."""
     plans = {"current": fixed_interval(problem, *current)} if current else {}
-    family = family_schedule(problem, first_round_chance) if first_round_chance else best_family_schedule(problem)
-    free = best_free_schedule(problem, [family, *plans.values()])
+    family = _family(problem, first_round_chance)
+    free = best_free_schedule(problem, [family, *(plan.ideal or plan for plan in plans.values())])
+    if can_misjudge(problem, free.sizes) or can_misjudge(problem, family.sizes):
+        free, family = _mended(problem, free, family, first_round_chance)
     return plans | {"fixed_age": best_fixed_age(problem), "free": free, "family": family}
+
+
+def _family(problem: Problem, first_round_chance: float | None) -> Plan:
+    return family_schedule(problem, first_round_chance) if first_round_chance else best_family_schedule(problem)
+
+
+def _mended(problem: Problem, free: Plan, family: Plan, first_round_chance: float | None) -> tuple[Plan, Plan]:
+    """For each kind the best, as followed, of the whole fleet, the ideal plan, and other days with larger samples."""
+    trials = Trials(problem)
+    census = replace(problem, sizes=lambda days, numbers: np.full(np.broadcast(days, numbers).shape, trials.fleet_size))
+    members = [family]
+    if not first_round_chance:
+        others = [family_schedule(problem, chance) for chance in _FEW_CHANCES]
+        members += [
+            replace(plan, on_edge=plan.first_round_chance in (_FEW_CHANCES[0], _FEW_CHANCES[-1]))
+            for plan in others
+            if plan.days[0] <= problem.latest_day
+        ]
+    whole = _family(census, first_round_chance)
+    families = [whole, trials.best_of(members)]
+    frees = [best_free_schedule(census, [whole]), by_the_rule(problem, free), trials.best_free(free)]
+    return min(frees, key=lambda plan: rank(problem, plan)), min(families, key=lambda plan: rank(problem, plan))
+
+
+def by_the_rule(problem: Problem, ideal: Plan) -> Plan:
+    """A schedule that was chosen as if no round could misjudge, as it would be followed."""
+    return as_followed(problem, with_later_rounds(problem, ideal)) if can_misjudge(problem, ideal.sizes) else ideal
 
 
 def cheapest(problem: Problem, plans: dict[str, Plan]) -> str | None:
@@ -93,10 +134,12 @@ def cheapest(problem: Problem, plans: dict[str, Plan]) -> str | None:
 
 def within_cap(problem: Problem, plan: Plan) -> bool:
     """Whether the plan's chance of ending in failure is allowed."""
-    return plan.risk <= problem.max_risk * (1 + 1e-9)
+    return not rank(problem, plan)[0]
 
 
 def with_faster_growth(problem: Problem, plan: Plan, factor: float) -> Plan:
     """What the same days and sample sizes come to if every item degrades `factor` times as fast."""
     faster = replace(problem, alarm=problem.alarm.stretched(1 / factor), failure=problem.failure.stretched(1 / factor))
-    return fixed_age(faster, plan.renewal_day) if plan.renewal_day else schedule(faster, plan.days, plan.sizes)
+    if plan.renewal_day:
+        return fixed_age(faster, plan.renewal_day)
+    return as_followed(faster, schedule(faster, plan.days, plan.sizes))

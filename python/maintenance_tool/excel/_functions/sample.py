@@ -106,7 +106,7 @@ def _solved(settings: Cells, plan: str, readings: Cells | None) -> tuple[Solutio
 
 @worksheet_function(_SETTINGS, _PLAN, _READINGS, example=(_EXAMPLE, "free"))
 def mt_sampling_cost(settings: Cells, plan: str, readings: Cells | None) -> float:
-    """The long-run cost per day of a plan for a fleet."""
+    """The cost per day of a plan, with wrong judgements counted. With Weibull times it assumes that there are none."""
     solution, name = _solved(settings, plan, readings)
     return solution.plans[name].cost_per_day
 
