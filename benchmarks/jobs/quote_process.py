@@ -40,7 +40,7 @@ def _example(folder: Path) -> Row:
     return Row(job, f"`{IMPORTS}`", ours.cpu, theirs.cpu, 1 / 2.5, check, correct)
 
 
-def _machine(path: Path, count: int) -> float:
+def write_machine(path: Path, count: int) -> float:
     """Write a table of parts that all differ, and return their expected renewals over the example's 40,000 hours."""
     rng = np.random.default_rng(count)
     positions, prices, crts = rng.integers(1, 50, count), rng.integers(5, 500, count), rng.uniform(0.5, 6, count)
@@ -54,7 +54,7 @@ def _machine(path: Path, count: int) -> float:
 
 
 def _growth(folder: Path) -> Row:
-    expected = [_machine(folder / f"{count}.csv", count) for count in (MANY, FEW)]
+    expected = [write_machine(folder / f"{count}.csv", count) for count in (MANY, FEW)]
     quote = (*TOOL, "quote", "--example", "--json", "--set", "runs=0", "--components")
     run_python((*quote, f"{FEW}.csv"), folder)
     many, few = in_turns([(*quote, f"{count}.csv") for count in (MANY, FEW)], folder, min(REPEATS, 3))

@@ -47,4 +47,4 @@ with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         "dashboard": top_of(page(folder / "study.pdf", 2, 140), 0.68),
     }
     for title, picture in pictures.items():
-        picture.quantize(128).save(HERE / f"{title}.png", optimize=True)
+        picture.save(HERE / f"{title}.png", optimize=True)
