@@ -42,10 +42,10 @@ def test_a_new_downtime_cost_reaches_the_sheet_and_the_quote(excel, tool, tmp_pa
     excel["customer"] = "=Post/../NL: *"
     excel.backend.currency.add(excel.area("downtime_cost")[:3])
     engine = tool("quote", "--example", "--set", "downtime_cost=2500", "--json").json
-    assert excel.press("calculate").startswith("Calculated. Read the 1 warning")
+    assert excel.press("calculate").startswith("Calculated. Read the 2 warnings")
     assert "still calls its data the example's" in excel["mt.quote.notes"]
     excel["mt.quote.note"] = "From the site visit."
-    assert excel.press("calculate").startswith("Calculated. (")
+    assert excel.press("calculate").startswith("Calculated. Read the 1 warning")
     assert excel[TRMC] == pytest.approx(engine["proposed"]["trmc"])
     beside = excel.table("mt.quote.beside")
     assert [row[3] for row in beside] == pytest.approx([each["cost"] for each in engine["components"]])

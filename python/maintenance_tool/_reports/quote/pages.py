@@ -102,7 +102,8 @@ def draw_components(document: Document, result: Result, workings: Workings) -> P
 def _visits_chart(workings: Workings) -> Chart:
     plans = {name: plan for name in ("current", "proposed", "flexible") if (plan := workings.plans.get(name))}
     years = range(1, min(len(plans["proposed"].visits), MOST_CATEGORIES) + 1)
-    series = [Series(PLAN_LABELS[name], plan.visits[: len(years)]) for name, plan in plans.items()]
+    visits = {name: plan.visits if name == "proposed" else plan.outcome.visits for name, plan in plans.items()}
+    series = [Series(PLAN_LABELS[name], each[: len(years)]) for name, each in visits.items()]
     return Chart("visits", "Visits in each year", "columns", "Year", "Visits a year", series, list(map(str, years)))
 
 
