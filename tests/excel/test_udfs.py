@@ -21,7 +21,8 @@ COMPONENTS = [
 ]
 SETTINGS = [
     ["Setting", "Value"], ["Operating hours a year", 3750.0], ["horizon_hours", 40_000.0], [None, None],
-    ["Inspection cost", Decimal("960")], ["preventive_cost", 40.0], ["emergency_cost", 360.0], ["downtime_cost", 1000.0],
+    ["Inspection cost", Decimal("960")], ["preventive_cost", 40.0], ["emergency_cost", 360.0],
+    ["downtime_cost", 1000.0],
 ]  # fmt: skip
 VBA_WORDS = """abs and any array as attribute boolean byref byte byval call case circle close const currency date debug
 decimal declare dim do double each else empty end enum erase error event exit false fix for friend function get global
