@@ -111,8 +111,6 @@ def draw_table(draft: Draft, corner: Area, name: str, spec: TableSpec, rows: Cel
             validate(draft, corner.cell(1, at).to_bottom, field)
     draft.rows(header, height=41)
     draft.paint(Area(corner.sheet, 1, corner.column, corner.row - 1, len(fields)), styles.TEXT)
-    for at, field in enumerate(fields):  # a few empty rows are styled cell by cell, so that they print
-        draft.paint(corner.cell(len(rows), at).sized(3, 1), input_style(field, True))
     draft.name(name, header)
     draft.write(header, rows)
     return header
