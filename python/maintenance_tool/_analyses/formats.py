@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maintenance_tool._analyses.result import Figure, Format, Table
+from maintenance_tool._arrays import Ints
 
 _FIXED = {
     "integer": "#,##0", "money": "#,##0", "price": "#,##0.00", "decimal": "#,##0.0",
@@ -100,9 +101,14 @@ def text(value: Any, format: Format = "number") -> str:
     return str(shown(value, format))
 
 
-def rounded(value: float, digits: int = 3) -> str:
+def to_digits(value: float, digits: int) -> float:
     """A number without the digits that an estimate cannot vouch for."""
-    return f"{float(f'{value:.{digits}g}'):,.12g}"
+    return float(f"{value:.{digits}g}")
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """An estimate for use in a sentence."""
+    return f"{to_digits(value, digits):,.12g}"
 
 
 def percent(share: float) -> str:
@@ -124,6 +130,11 @@ def listed(names: Sequence[str], most: int = 5) -> str:
 def plottable(value: Any, logarithmic: bool) -> float | None:
     """A chart's value; None, which leaves a gap, where the axis cannot show it."""
     return float(value) if value is not None and math.isfinite(value) and (value > 0 or not logarithmic) else None
+
+
+def evenly_chosen(count: int, most: int) -> Ints:
+    """The indices of at most so many of a chart's points, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 
 def axis_pattern(values: Iterable[Any], format: Format) -> str:

@@ -10,7 +10,7 @@ import math
 from typing import Any, get_args, get_type_hints
 
 from maintenance_tool import _look
-from maintenance_tool._analyses.formats import axis_pattern, plottable
+from maintenance_tool._analyses.formats import axis_pattern, evenly_chosen, plottable
 from maintenance_tool._analyses.result import MOST_CATEGORIES, MOST_POINTS, MOST_SERIES, Chart, Series
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._workbook.draft import Draft
@@ -79,9 +79,7 @@ def _slot(at: int, style: str) -> int:
 
 def _thinned(column: list[Any]) -> list[Any]:
     head, *points = column
-    if len(points) <= MOST_POINTS:
-        return column
-    return [head, *(points[round(at * (len(points) - 1) / (MOST_POINTS - 1))] for at in range(MOST_POINTS))]
+    return [head, *(points[at] for at in evenly_chosen(len(points), MOST_POINTS))]
 
 
 def native_chart(draft: Draft, area: Area, example: Chart) -> Any:

@@ -9,8 +9,8 @@ import numpy as np
 from maintenance_tool._analyses.condition.fleet import VERDICTS
 from maintenance_tool._analyses.condition.solution import Solution
 from maintenance_tool._analyses.condition.tables import ways
+from maintenance_tool._analyses.formats import evenly_chosen
 from maintenance_tool._analyses.result import Chart, Series
-from maintenance_tool._arrays import Ints
 from maintenance_tool._models.proportional_hazards.fit import baseline
 from maintenance_tool._models.proportional_hazards.forecast import Forecast
 from maintenance_tool._models.proportional_hazards.hazard import risk_factor
@@ -21,10 +21,6 @@ _POINTS = 400
 def charts(solution: Solution) -> list[Chart]:
     """Those that have something to show."""
     return [chart for make in (_warning, _costs, _cost_curve, _residuals) if (chart := make(solution))]
-
-
-def _thinned(count: int, most: int = _POINTS) -> Ints:
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
 
 
 def _warning(solution: Solution) -> Chart | None:
@@ -44,7 +40,7 @@ def _warning(solution: Solution) -> Chart | None:
     series = series or [Series("No limit in range", [math.nan], [math.nan])]
     for verdict in reversed(VERDICTS) if fleet else ():
         points = np.array([(unit.score, unit.age) for unit in fleet if unit.verdict == verdict] or [(math.nan,) * 2])
-        points = points[_thinned(len(points))]
+        points = points[evenly_chosen(len(points), _POINTS)]
         series.append(Series(verdict.capitalize(), risk_factor(points[:, 0]), points[:, 1], "points"))
     title = "Replace a unit when it reaches the line" if math.isfinite(rule.hazard_limit) else "The running units"
     return Chart("warning", title, "xy", "Age (hours)", "Risk factor (1 = average readings)", series, log_y=True)
@@ -71,7 +67,7 @@ def _cost_curve(solution: Solution) -> Chart | None:
     curve = Forecast(baseline(solution.case.fit), unit.trend.path).cost_curve(solution.costs)
     ceiling = min(3 * curve.best_rate, 1.5 * curve.run_to_failure)
     shown = np.flatnonzero((curve.rates <= ceiling) & (curve.ages <= max(3 * curve.best_age, 1.2 * unit.age)))
-    shown = shown[_thinned(len(shown))]
+    shown = shown[evenly_chosen(len(shown), _POINTS)]
     return Chart(
         "cost_curve", f"{unit.name}: cost by age of replacement, on its own trend", "xy", "Age at replacement (hours)",
         f"{solution.inputs['currency']} an hour",
@@ -84,7 +80,7 @@ def _cost_curve(solution: Solution) -> Chart | None:
 
 def _residuals(solution: Solution) -> Chart:
     residuals = solution.residuals
-    shown, largest = _thinned(len(residuals.at_failures)), residuals.at_failures[-1]
+    shown, largest = evenly_chosen(len(residuals.at_failures), _POINTS), residuals.at_failures[-1]
     return Chart(
         "residuals", "Check of the model: failures should follow the line", "xy",
         "Cumulative hazard by the model (Cox-Snell residual)", "Cumulative hazard observed",

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from maintenance_tool._analyses.fit.solution import Solution
-from maintenance_tool._analyses.formats import percent
+from maintenance_tool._analyses.formats import evenly_chosen, percent
 from maintenance_tool._analyses.result import MOST_SERIES, Chart, Series
 from maintenance_tool._arrays import Floats
 
@@ -79,8 +79,7 @@ def _points(solution: Solution, name: str, on_paper: bool) -> list[Series]:
         return []
     ages, shares = solution.observed.points(solution.life)
     drawn = np.flatnonzero((shares > 0) & (shares < 1 - 1e-9) | (not on_paper))
-    if len(drawn) > _MOST_POINTS:
-        drawn = drawn[np.linspace(0, len(drawn) - 1, _MOST_POINTS).round().astype(int)]
+    drawn = drawn[evenly_chosen(len(drawn), _MOST_POINTS)]
     return [Series(name, _heights(shares[drawn], on_paper), ages[drawn], "points")] if drawn.size else []
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from maintenance_tool._analyses.formats import listed, text
+from maintenance_tool._analyses.formats import listed, text, to_digits
 from maintenance_tool._analyses.lifecycle.case import Case
 from maintenance_tool._analyses.lifecycle.designs import singular
 from maintenance_tool._analyses.lifecycle.readings import PERFECT_CASE, PREDICTED_CASE
@@ -38,7 +38,7 @@ class Units:
 
 def rounded(use: float | None, digits: int = 4) -> float | None:
     """An age or interval without the digits that mean nothing."""
-    return use and round(use, digits - 1 - math.floor(math.log10(use)))
+    return use and to_digits(use, digits)
 
 
 def _use(use: float | None, digits: int = 4) -> str:

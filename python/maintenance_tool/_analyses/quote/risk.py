@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from maintenance_tool import _limits
-from maintenance_tool._analyses.formats import shown_column
+from maintenance_tool._analyses.formats import shown_column, to_digits
 from maintenance_tool._analyses.quote.option_inputs import FEWEST_RUNS
 from maintenance_tool._analyses.quote.section import Section
 from maintenance_tool._analyses.quote.sentences import money, year_labels
@@ -76,7 +76,7 @@ def _data(spread: Spread) -> dict[str, Any]:
 
 def _rounded(amount: float) -> float:
     """To four digits: a simulated amount deserves no more."""
-    return float(f"{amount:.4g}")
+    return to_digits(amount, 4)
 
 
 def risk_section(solution: Solution, simulated: Simulated | None) -> Section:
