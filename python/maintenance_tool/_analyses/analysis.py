@@ -67,7 +67,13 @@ def example_inputs(analysis: Analysis, name: str = "") -> RawInputs:
         {table: Grid.of(rows, f"The example's {table}") for table, rows in example.tables.items()},
         example.note,
         example_inputs(analysis.borrows) if analysis.borrows else None,
+        is_example=True,
     )
+
+
+def marks_an_example(analysis: Analysis, note: str) -> bool:
+    """Whether a study's note is the mark that one of our examples left there."""
+    return bool(note) and any(example().note == note for example in analysis.examples.values())
 
 
 def override(analysis: Analysis, raw: RawInputs, settings: Sequence[tuple[str, Any, Place]]) -> None:
@@ -112,7 +118,7 @@ def analyse(analysis: Analysis, raw: RawInputs, progress: Progress = no_progress
     result.title = analysis.title
     result.warnings = list(dict.fromkeys([*inputs.findings.warnings, *result.warnings]))
     if not result.settings:
-        result.example = raw.note if "Example" in raw.note else ""
+        result.example = raw.note if raw.is_example else ""
         result.assumptions = [*filter(None, [raw.note]), *result.assumptions]
         result.settings = settings_used(analysis, inputs)
     return result

@@ -46,6 +46,8 @@ def storable(value: Any) -> Any:
         value = value.item()
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else "unlimited"
     return value

@@ -134,6 +134,8 @@ def _plain(value: Any) -> Any:
         return {str(name): _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
     return None if isinstance(value, float) and not math.isfinite(value) else value

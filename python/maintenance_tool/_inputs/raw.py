@@ -70,3 +70,4 @@ class RawInputs:
     tables: dict[str, Grid] = field(default_factory=dict)
     note: str = ""  # where an example's data come from
     borrowed: RawInputs | None = None
+    is_example: bool = False  # still marked as one of our examples, in whole or in part

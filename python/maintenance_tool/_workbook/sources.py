@@ -15,6 +15,7 @@ from maintenance_tool._inputs.checked import reading_options
 from maintenance_tool._inputs.fields import TableSpec, key
 from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.raw import Grid, RawInputs
+from maintenance_tool._messages import Message
 from maintenance_tool._workbook.study import is_study, not_a_study, read_study, read_table
 
 
@@ -71,10 +72,14 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
                 grids = table_file(path, owner, specs[name], raw)
                 inputs.tables |= {each: grid for each, grid in grids.items() if each == name or each not in files}
                 if inputs.note and not specs[name].shared and owner.tables[0].name == name:
-                    if sources.study and inputs.note.startswith("Example"):
-                        left = (
-                            f"The sheet {owner.sheet} of {sources.study.name} is still marked as an example, and its "
-                            f"settings were used with {path.name}. Check them, and clear the line in italics there."
+                    if sources.study and inputs.is_example:
+                        left = Message(
+                            "study.example_settings",
+                            "The sheet {sheet} of {study} is still marked as an example, and its settings were used "
+                            "with {file}. Check them, and clear the line in italics there.",
+                            sheet=owner.sheet,
+                            study=sources.study.name,
+                            file=path.name,
                         )
                         inputs.tables[name] = replace(grids[name], warnings=(*grids[name].warnings, left))
                     inputs.note = f"{specs[name].title}: {path.name}. The other inputs: {inputs.note}"

@@ -7,7 +7,7 @@ one needs a new version, and a migration in `read_study`.
 
 from __future__ import annotations
 
-from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._analyses.analysis import Analysis, marks_an_example
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._files.workbooks import Book
 from maintenance_tool._inputs.columns import clean_text
@@ -62,6 +62,7 @@ def read_study(book: Book, analysis: Analysis) -> RawInputs:
     if not is_study(book):
         raise not_a_study(book.source, analysis)
     raw = RawInputs(note=clean_text(book.at(book.locate(part_name(analysis, "note")))))
+    raw.is_example = marks_an_example(analysis, raw.note)
     for setting in analysis.all_settings:
         if area := book.locate(setting_name(analysis, setting)):
             raw.settings[setting.name] = (book.at(area), Place(book.source, area.sheet, area.row, area.column))

@@ -65,7 +65,7 @@ def _warn_of_leftovers(inputs: Inputs) -> None:
     """A new study starts from the example, and some of the example's inputs are not on the Dashboard."""
     example = posisorter()
     renamed = inputs.place("customer").row and inputs["customer"] != example.settings["customer"]
-    if renamed and inputs.raw.note == example.note:
+    if renamed and inputs.raw.is_example:
         inputs.warn(
             "This study still calls its data the example's. Check the other costs of ownership on Quote data and the "
             "full-service contract on Settings, then change the line in italics at the top of the Dashboard."
