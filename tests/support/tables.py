@@ -106,6 +106,28 @@ def save_xlwt(path, rows, edit=None, dates_1904=False):
     return Path(path)
 
 
+def save_sheets(path, sheets, hidden=()):
+    """A workbook with these rows on each of its sheets: .xls if the path ends so, and otherwise .xlsx."""
+    if Path(path).suffix == ".xls":
+        book = xlwt.Workbook()
+        for title, rows in sheets.items():
+            sheet = book.add_sheet(title)
+            sheet.visibility = int(title in hidden)
+            for down, row in enumerate(rows):
+                for across, cell in enumerate(row):
+                    sheet.write(down, across, cell)
+    else:
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.sheet_state = "hidden" if title in hidden else "visible"
+            for row in rows:
+                sheet.append(row)
+    book.save(str(path))
+    return Path(path)
+
+
 WORKBOOK_WRITERS = [save_openpyxl, save_xlsxwriter, save_xlwt]
 
 

@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, islice
@@ -17,7 +18,8 @@ from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import reading
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.header import find_header
-from maintenance_tool._inputs.raw import Grid, Row
+from maintenance_tool._inputs.numbers import looks_numeric
+from maintenance_tool._inputs.raw import SPACES, Grid, Row
 
 _BLOCK = 2**20
 _MARKS = (
@@ -28,6 +30,11 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _MARKUP = re.compile(
     rb"(?:\xef\xbb\xbf)?\s*(?:<(?:\?xml|!doctype|html|head|meta|table|div|style)\b|mime-version:)", re.I
 )
+_DELIMITERS = (*",;\t|", *SPACES)
+_SPACED = {
+    " ": re.compile(r'"[^"]*"|[^\W\d]\S* (?:\([^)]*\)|\[[^]]*\])|\S+'),
+    "  ": re.compile(r'"[^"]*"|\S+(?: \S+)*'),
+}
 _MIXED = "utf-8 with stray cp1252"
 _END = "\uffff"  # a last line of our own, which ends up in a cell if a quotation mark is never closed
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -46,20 +53,42 @@ def delimited_grid(path: Path, spec: TableSpec, renames: Mapping[str, str], enco
         raise InputError(f"{path} is over the limit of {_limits.UNPACKED_BYTES / 1e6:,.0f} MB. Split it.")
     encoding, warnings = _encoding(path, encoding)
 
-    def fit(delimiter: str) -> tuple[int, int, bool]:
-        rows: list[Row] = []
-        with suppress(_QuoteError):  # quotation marks need only make sense under the right delimiter
-            rows.extend(row for _, row in islice(_rows(path, encoding, delimiter), 200))
-        header = find_header(Grid.of(rows), spec, renames)
-        if header is None:
-            return 0, 0, False
-        # In a file of one column, a comma is part of a number.
-        return len(header.positions), len(header.texts), all(len(row) <= len(header.texts) for row in rows)
-
-    delimiter = max(",;\t|", key=fit)
+    delimiter = _delimiter({each: _first_rows(path, encoding, each) for each in _DELIMITERS}, spec, renames)
     grid = Grid(lambda: _rows(path, encoding, delimiter), str(path), delimiter=delimiter, warnings=warnings)
     _refuse_too_long(path, grid, spec)
     return grid
+
+
+def _first_rows(path: Path, encoding: str, delimiter: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(_QuoteError):  # quotation marks need only make sense under the right delimiter
+        rows.extend(row for _, row in islice(_rows(path, encoding, delimiter), 200))
+    return rows
+
+
+def _delimiter(samples: Mapping[str, list[Row]], spec: TableSpec, renames: Mapping[str, str]) -> str:
+    """The delimiter under which the header reads best; with no header, the one that gives the most numbers."""
+    fits = {}
+    for delimiter, rows in samples.items():
+        header = find_header(Grid.of(rows), spec, renames)
+        if header is None or header.assumed:
+            continue
+        widths = [len(row) for row in rows[header.row :] if row]
+        if delimiter in SPACES and 2 * widths.count(len(header.texts)) <= len(widths):
+            continue
+        # In a file of one column, a comma is part of a number and a space part of a name.
+        fits[delimiter] = len(header.positions), len(header.texts), max(widths, default=0) <= len(header.texts)
+    return max(fits, key=fits.__getitem__) if fits else max(samples, key=lambda each: _evenness(samples[each]))
+
+
+def _evenness(rows: list[Row]) -> tuple[bool, float]:
+    """Whether most rows have the same number of values, two at least; and the share of them that are numbers."""
+    widths = Counter(len(row) for row in rows if row)
+    if not widths:
+        return False, 0.0
+    width, count = widths.most_common(1)[0]
+    cells = [cell for row in rows for cell in row]
+    return width > 1 and 2 * count > widths.total(), sum(map(looks_numeric, cells)) / len(cells)
 
 
 class _QuoteError(InputError):
@@ -138,6 +167,9 @@ def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, Row]
     try:
         with reading(path) as file, io.TextIOWrapper(file, codec, errors, newline="") as text:
             lines = (each.strip("\ufeff\x1a\0") for each in text)
+            if delimiter in SPACES:
+                yield from enumerate((_spaced(each, delimiter) for each in lines), 1)
+                return
             reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
             for row in reader:
                 if reader.line_num > line:
@@ -156,6 +188,13 @@ def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, Row]
         ) from None
     except csv.Error as error:
         raise _QuoteError(f"{path}, line {line}: {error}. Check the quotation marks on that line.") from None
+
+
+def _spaced(line: str, gap: str) -> list[str]:
+    """A line's values between gaps of at least one space, or of two. "Age (km)" and "a b" in quotes are one each."""
+    if gap == " " and '"' not in line and "(" not in line and "[" not in line:
+        return line.split()
+    return [cell.strip('"') for cell in _SPACED[gap].findall(line)]
 
 
 def _swallowed_rows(row: Row, delimiter: str, width: int) -> bool:

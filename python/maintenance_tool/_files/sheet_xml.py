@@ -20,6 +20,8 @@ _CELL = re.compile(rb"""<c (?:[^>]*? )?r=["']([A-Z]+)([0-9]+)["']""")
 _WIDE = re.compile(rb"""r=["']([A-Z]{2,3})[0-9]+["'][^>]*(?<!/)>\s*<[vif]""")
 _ERROR = re.compile(rb"""t=["']e["'][^>]*(?<!/)>""")
 _FORMULA = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*))?")
+_HIDDEN_ROW = re.compile(rb"""<row [^>]*?\b(?:hidden=["'](?:1|true)|ht=["']0(?:\.0*)?)["'][^>]*>""")
+_ROW_NUMBER = re.compile(rb""" r=["']([0-9]+)""")
 _MERGE = re.compile(rb"""<mergeCell ref=["']([A-Z]+)([0-9]+):[A-Z]+([0-9]+)""")
 
 
@@ -34,6 +36,7 @@ class Survey:
 
     unusable: dict[Spot | None, BadCell] = field(default_factory=dict)  # None for a cell that states no address
     merges: list[tuple[int, int, int]] = field(default_factory=list)  # top row, bottom row, left column
+    hidden_rows: set[int] = field(default_factory=set)
     height: int = 1
     width: int = 26  # at least: only wider sheets are measured
     values: int = 0
@@ -45,6 +48,7 @@ def survey(part: IO[bytes], awaits_calculation: bool) -> Survey:
     """Survey a sheet. A library that cannot calculate stores 0 for every formula, and asks Excel to work them out."""
     found = Survey()
     zeros: list[Spot | None] = []
+    rows_before = 0
     for xml in whole_rows(part):
         found.blocks += 1
         if b"<mergeCell " in xml:
@@ -60,8 +64,11 @@ def survey(part: IO[bytes], awaits_calculation: bool) -> Survey:
             ):
                 found.unusable[_spot(xml, formula.start())] = NOT_STORED
             end = max(end, formula.start())
+        rows_before, first_row = rows_before + xml.count(b"<row"), rows_before + 1
         if end < 0:
             continue
+        if b"hidden=" in xml or b'ht="0' in xml:
+            found.hidden_rows.update(_hidden_rows(xml, first_row))
         for error in _ERROR.finditer(xml):
             code = re.search(rb"<v>([^<]+)", xml[error.end() : xml.find(b"</c>", error.end())])
             found.unusable[_spot(xml, error.start())] = error_cell(code[1].decode() if code else "#N/A")
@@ -72,6 +79,13 @@ def survey(part: IO[bytes], awaits_calculation: bool) -> Survey:
     if awaits_calculation:
         found.unusable |= dict.fromkeys(zeros, NOT_STORED)
     return found
+
+
+def _hidden_rows(xml: bytes, first_row: int) -> Iterator[int]:
+    """The rows that are hidden, filtered out or of no height. A row need not state its number."""
+    for row in _HIDDEN_ROW.finditer(xml):
+        number = _ROW_NUMBER.search(row[0])
+        yield int(number[1]) if number else first_row + xml.count(b"<row", 0, row.start())
 
 
 def whole_rows(part: IO[bytes]) -> Iterator[bytes]:

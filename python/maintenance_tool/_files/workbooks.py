@@ -7,7 +7,7 @@ import posixpath
 import re
 import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import contextmanager, suppress
 from datetime import date
 from itertools import islice
@@ -83,6 +83,7 @@ class Book(ABC):
     def __init__(self, source: str) -> None:
         self.source = source
         self._sheets: dict[str, Cells] = {}
+        self._hidden_rows: dict[str, Set[int]] = {}  # filled as each sheet is loaded
 
     def locate(self, name: str) -> Area | None:
         """Where a defined name points; None if the workbook lacks it. An input that was deleted is not a blank."""
@@ -107,6 +108,11 @@ class Book(ABC):
             self._sheets[sheet] = self._load(sheet)
         return self._sheets[sheet]
 
+    def hidden_rows(self, sheet: str) -> Set[int]:
+        """The numbers of a sheet's hidden rows, those that a filter hides included."""
+        self.cells(sheet)
+        return self._hidden_rows.get(sheet, frozenset())
+
     def below(self, area: Area) -> Cells:
         """The area's columns, from its top row to the end of the sheet."""
         left, right = area.column - 1, area.column - 1 + area.columns
@@ -130,7 +136,9 @@ class SavedBook(Book):
     def __init__(self, path: Path) -> None:
         super().__init__(str(path))
         self.sheet_names: list[str] = []
-        self.names: dict[str, str] = {}
+        self.hidden_sheets: set[str] = set()
+        self.names: dict[str, str] = {}  # in lower case, each with its reference
+        self.local_names: dict[str, dict[str, str]] = {}  # by sheet: a copied sheet brings twins of the names on it
 
     def _reference(self, name: str) -> str | None:
         return self.names.get(name.lower())
@@ -167,9 +175,13 @@ class _ZippedBook(SavedBook):
                 for sheet in index.iterfind(".//{*}sheet")
             }
             self.sheet_names = [name for name, part in self._parts.items() if "chartsheets" not in part]
+            states = {sheet.attrib["name"]: sheet.get("state", "visible") for sheet in index.iterfind(".//{*}sheet")}
+            self.hidden_sheets = {sheet for sheet, state in states.items() if state != "visible"}
+            scopes = {str(at): sheet for at, sheet in enumerate(self._parts)}
             for name in index.iterfind(".//{*}definedName"):
-                if "localSheetId" not in name.attrib:  # a copied sheet brings local twins of our names
-                    self.names[name.attrib["name"].lower()] = name.text or ""
+                scope = name.get("localSheetId")
+                names = self.names if scope is None else self.local_names.setdefault(scopes.get(scope, ""), {})
+                names[name.attrib["name"].lower()] = name.text or ""
             calculation = index.find("{*}calcPr")
             self._awaits_calculation = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
             self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -187,6 +199,7 @@ class _ZippedBook(SavedBook):
                 )
             values = self._trimmed(sheet, found) if found.blocks - found.filled_blocks > _SPARE_BLOCKS else self._values
             cells = _from_a1(values.get_sheet_by_name(sheet))
+        self._hidden_rows[sheet] = found.hidden_rows
         for spot, cell in found.unusable.items():
             if spot is None:
                 raise InputError(f"{self.source}, somewhere on the sheet {sheet}: {cell.message}")
@@ -262,9 +275,13 @@ class _BinaryBook(SavedBook):
             except xlrd.XLRDError as error:
                 raise _protected(path) if "encrypted" in str(error) else error from None
             self.sheet_names = self._book.sheet_names()
+            states = zip(self.sheet_names, self._book._sheet_visibility, strict=True)  # known without loading a sheet
+            self.hidden_sheets = {sheet for sheet, hidden in states if hidden}
             for name in self._book.name_obj_list:
-                if name.scope == -1:
-                    self.names[name.name.lower()] = self._address(name.result)
+                if name.scope >= -1:
+                    local = name.scope >= 0
+                    names = self.local_names.setdefault(self.sheet_names[name.scope], {}) if local else self.names
+                    names[name.name.lower()] = self._address(name.result)
 
     def _address(self, reference: Any) -> str:
         """xlrd's reading of a name, as a formula would spell it."""
@@ -289,6 +306,7 @@ class _BinaryBook(SavedBook):
         with self._reading():
             found = self._book.sheet_by_name(sheet)
             cells = [[value(cell) for cell in row] for row in found.get_rows()]
+        self._hidden_rows[sheet] = {at + 1 for at, row in found.rowinfo_map.items() if row.hidden or not row.height}
         return _unmerged(cells, [(top + 1, bottom, left + 1) for top, bottom, left, _ in found.merged_cells])
 
 

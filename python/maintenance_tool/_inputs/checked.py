@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from maintenance_tool._errors import Place
+from maintenance_tool._inputs import notices
 from maintenance_tool._inputs.columns import Column, column_for
 from maintenance_tool._inputs.fields import READING, Field, TableSpec, key
 from maintenance_tool._inputs.findings import Findings
@@ -98,6 +99,8 @@ def check(settings: Sequence[Field], tables: Sequence[TableSpec], raw: RawInputs
         reader.check_currency(inputs.settings.get("currency") or "")
         for warning in grid.warnings:
             inputs.warn(warning)
+    for warning in notices.unread_sheets([reader.table.grid for reader in readers]):
+        inputs.warn(warning)
     return inputs
 
 

@@ -112,6 +112,7 @@ class TableSpec:
     extras: Literal["ignore", "numbers", "any"] = "ignore"  # undeclared columns, such as covariates
     shared: bool = False  # one copy for the whole study, on the Library sheet
     max_rows: int = _limits.TABLE_ROWS
+    unheaded: tuple[str, ...] = ()  # the first columns of a file with no header row; the rest are "Column 3" and so on
 
     @property
     def flag(self) -> str:

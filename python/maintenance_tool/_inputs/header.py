@@ -9,8 +9,8 @@ from itertools import islice
 
 from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import NUMERIC, Field, TableSpec, key, narrow
-from maintenance_tool._inputs.numbers import is_currency, is_unit, parse_number
-from maintenance_tool._inputs.raw import Grid, Row
+from maintenance_tool._inputs.numbers import is_currency, is_unit, looks_numeric, parse_number
+from maintenance_tool._inputs.raw import Grid, Row, is_blank
 
 _SEARCHED_ROWS = 100
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]")
@@ -30,6 +30,7 @@ class Header:
     problems: dict[int, str] = field(default_factory=dict)  # by position
     doubts: list[str] = field(default_factory=list)
     currencies: set[str] = field(default_factory=set)  # named above columns of money
+    assumed: bool = False  # the file has no header row, and `row` is the one above its first line
 
 
 def find_header(grid: Grid, spec: TableSpec, renames: Mapping[str, str]) -> Header | None:
@@ -38,7 +39,7 @@ def find_header(grid: Grid, spec: TableSpec, renames: Mapping[str, str]) -> Head
     headers = [_match(number, row, spec, renames) for number, row in rows.items()]
     best = max(headers, key=lambda header: len(header.positions), default=None)
     if best is None or not best.positions:
-        return None
+        return _assumed(rows, spec, renames)
     for header in headers[: headers.index(best)]:
         if 2 * len(header.positions) > max(len(best.positions), 2) and _has_data(header, best.row, rows, spec):
             best.problems[min(best.positions.values())] = (
@@ -46,6 +47,20 @@ def find_header(grid: Grid, spec: TableSpec, renames: Mapping[str, str]) -> Head
                 "Put all the rows under one header, or remove the other table."
             )
     return best
+
+
+def _assumed(rows: Mapping[int, Row], spec: TableSpec, renames: Mapping[str, str]) -> Header | None:
+    """Columns by their numbers, for a table that starts with its data: as column_names or the declaration says."""
+    number, row = next(((number, row) for number, row in rows.items() if not all(map(is_blank, row))), (0, ()))
+    filled = [cell for cell in row if not is_blank(cell)]
+    if not filled or 2 * sum(map(looks_numeric, filled)) < len(filled):
+        return None
+    texts = [f"Column {at}" for at in range(1, max(map(len, rows.values())) + 1)]
+    header = _match(number - 1, texts, spec, renames)
+    if not header.positions and len(filled) >= len(spec.unheaded):
+        header.positions = {name: at for at, name in enumerate(spec.unheaded)}
+    header.assumed = True
+    return header if header.positions else None
 
 
 def _has_data(header: Header, end: int, rows: Mapping[int, Row], spec: TableSpec) -> bool:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from datetime import date
+from numbers import Real
 from typing import NamedTuple
 
 from maintenance_tool._inputs.fields import Field, key, narrow
@@ -13,6 +15,7 @@ _CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|BR
 _SIGN = rf"(?i:{_CODES}|euros?)|(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₺₪]|kr\.?|zł|Kč|Fr\.|R(?!\S)"  # R1 is a name
 _CURRENCY = re.compile(rf"^([-+]?)\s*({_SIGN})\s*|\s*({_SIGN})$")
 _PLAIN = re.compile(r"-?[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
+_NUMERIC = re.compile(r" ?[-+]?[.,]?[0-9][-+0-9.,:/eET]* ?")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(r"(?:[0-9]*([.,])[0-9]+|[0-9]+[.,]?)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ ])(?:[0-9]{2}\1)*[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
@@ -39,6 +42,11 @@ class Number(NamedTuple):
 def is_unit(text: str, field: Field) -> bool:
     """Whether this text spells the field's unit."""
     return bool(field.unit) and key(text) in (key(field.unit), *_UNIT_WORDS.get(field.unit, ()))
+
+
+def looks_numeric(cell: object) -> bool:
+    """Whether a cell is a number, a date, or text of nothing but digits and their signs."""
+    return bool(_NUMERIC.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, Real | date)
 
 
 def is_currency(text: str) -> bool:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from maintenance_tool._errors import Place
 
 Row = Sequence[Any]
+SPACES = (" ", "  ")  # as delimiters: any run of at least so many spaces
 _ERROR_CODES = range(-2146826288, -2146826188)  # Excel's errors 2000 to 2099
 
 
@@ -38,6 +39,13 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+class OtherSheet(NamedTuple):
+    """A sheet of data in the workbook that a table was taken from."""
+
+    name: str
+    hidden: bool
+
+
 @dataclass(frozen=True)
 class Grid:
     """Rows of cells that hold a table somewhere, each with its row or line number. It can be read repeatedly."""
@@ -48,6 +56,8 @@ class Grid:
     left: int = 1
     delimiter: str = ""  # set for a text file
     warnings: tuple[str, ...] = ()
+    hidden_rows: Set[int] = frozenset()  # by number; the reader warns of those that hold data
+    other_sheets: tuple[OtherSheet, ...] = ()  # the reader warns of those that no table reads
 
     @staticmethod
     def of(rows: Sequence[Row], source: str = "", sheet: str = "", top: int = 1, left: int = 1) -> Grid:

@@ -13,7 +13,7 @@ from maintenance_tool._inputs.fields import NUMERIC, Field, TableSpec, narrow
 from maintenance_tool._inputs.findings import Findings
 from maintenance_tool._inputs.header import Header
 from maintenance_tool._inputs.numbers import is_currency, is_unit, parse_number
-from maintenance_tool._inputs.raw import Grid, Row, is_blank
+from maintenance_tool._inputs.raw import SPACES, Grid, Row, is_blank
 
 Numbered = list[tuple[int, Row]]
 
@@ -78,6 +78,13 @@ class DataRows:
         texts, width, first = self._header.texts, self._width, self._first
         for number, row in chunk:
             length = len(row)
+            if self._grid.delimiter in SPACES and length not in (0, width):
+                self._findings.fault(
+                    Place(self._grid.source, row=number),
+                    f"the line has {length} values between spaces, but the table has {width} columns. Write n/a for a "
+                    "value that is missing, and put quotes round any that holds a space.",
+                )
+                continue
             if length < width:
                 row = [*row, *[""] * (width - length)]
             elif length > width and self._grid.delimiter and not all(map(is_blank, row[width:])):

@@ -13,6 +13,7 @@ from itertools import chain, islice
 from typing import Any
 
 from maintenance_tool._errors import Place
+from maintenance_tool._inputs import notices
 from maintenance_tool._inputs.columns import Column, NumberColumn, clean_text, column_for
 from maintenance_tool._inputs.fields import Field, Kind, TableSpec, key
 from maintenance_tool._inputs.findings import MOST_PER_COLUMN, Findings
@@ -172,6 +173,10 @@ class TableReader:
             for name, reader in self.columns.items():
                 position = header.positions[name]
                 reader.add([row[position] for _, row in chunk])
+        if hidden := table.grid.hidden_rows and [row for row in table.rows if row in table.grid.hidden_rows]:
+            table.findings.warn(notices.hidden_rows(table.grid, spec, hidden))
+        if header.assumed:
+            table.findings.warn(notices.no_header(table.grid, spec, header))
 
     def _note(self, name: str, row: int, message: str) -> None:
         table, waiting = self.table, self._faults.setdefault(name, [])
