@@ -127,7 +127,7 @@ def test_a_deleted_input_is_not_read_as_a_blank(excel):
 
 
 def test_a_workbook_of_a_later_format_is_refused(excel):
-    excel["mt_format_version"] = 2
+    excel["mt_format_version"] = 99
     assert "Install a newer MaintenanceTool" in excel.press("calculate")
 
 

@@ -85,7 +85,7 @@ def test_faults_in_a_study_are_named_by_cell(tool, study):
 
 
 def test_a_later_format_is_refused(tool, study):
-    edited(study, mt_format_version=2)
+    edited(study, mt_format_version=99)
     assert "Install a newer" in tool("quote", "edited.xlsx").err
     assert tool("new", "fresh.xlsx", "--from", "edited.xlsx").code == 2
 

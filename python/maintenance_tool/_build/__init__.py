@@ -14,7 +14,7 @@ from maintenance_tool._reports.template import TEMPLATE, build_template
 from maintenance_tool._workbook.buttons import all_buttons
 from maintenance_tool._workbook.contents import Contents, example_contents
 from maintenance_tool._workbook.draft import Draft
-from maintenance_tool._workbook.input_sheets import draw_tables
+from maintenance_tool._workbook.input_sheets import draw_table_sheet
 from maintenance_tool.excel import _vba
 from maintenance_tool.excel._functions import all_functions
 from maintenance_tool.excel._macro_workbook import WORKBOOK, macro_workbook
@@ -50,5 +50,5 @@ def example_workbook(with_wrappers: bool) -> bytes:
 
 def _blank_table(analysis: Analysis, spec: TableSpec) -> bytes:
     draft = Draft(spec.title)
-    draw_tables(draft, spec.title[:31], analysis, [spec], Contents())
+    draw_table_sheet(draft, spec.title[:31], analysis, spec, Contents())
     return draft.to_bytes()

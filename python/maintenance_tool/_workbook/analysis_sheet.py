@@ -5,7 +5,8 @@ Further charts and the tables stand below. Where an input table stands there, th
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from maintenance_tool import _look
@@ -33,16 +34,21 @@ _COLUMN_PIXELS = int(_look.pixels(OTHER_WIDTH))
 
 
 class AnalysisSheet:
-    """Draws the inputs at once; `draw_answer` adds what a workbook with buttons needs."""
+    """Draws the inputs at once; `draw_answer` adds what a workbook with buttons needs.
 
-    def __init__(self, draft: Draft, analysis: Analysis, contents: Contents, with_answer: bool) -> None:
+    `links` has the title of each further table, by the name of its sheet.
+    """
+
+    def __init__(
+        self, draft: Draft, analysis: Analysis, contents: Contents, links: Mapping[str, str], with_answer: bool
+    ) -> None:
         self._draft, self._analysis, self._sheet = draft, analysis, analysis.sheet
         self._name = partial(part_name, analysis)
         spec = next((each for each in analysis.tables if each.name == analysis.main_table), None)
         rows = contents.table(analysis, spec) if spec else []
         table_width = len(table_fields(spec, rows)) if spec else 0
         usual = sum(not column.advanced for column in spec.columns) if spec else 0
-        rare = range(_MAIN_COLUMNS, len(spec.columns)) if spec and usual <= _MAIN_COLUMNS else range(0)
+        rare = range(max(_MAIN_COLUMNS, usual), len(spec.columns) if spec else 0)
         # The key figures stand above the results that are beside the table.
         self._side = 2 + (max(_MAIN_COLUMNS, table_width) if analysis.beside or rare else _MAIN_COLUMNS)
         self._end = max(self._side + max(4, len(analysis.beside)), 2 + table_width)
@@ -53,7 +59,9 @@ class AnalysisSheet:
         draft.columns(self._at(1, 3, 1, self._end - 3), width=OTHER_WIDTH)
 
         main = [(setting_name(analysis, each), each) for each in analysis.settings if not each.advanced]
-        self._links = _TOP + max(len(main) + len({each.group for _, each in main}), _PANEL_ROWS if with_answer else 0)
+        rows_used = max(len(main) + len({each.group for _, each in main}), _PANEL_ROWS if with_answer else 0)
+        self._first_links = _TOP + rows_used
+        self._links = self._draw_links(links)
         self._has_table = spec is not None
         if spec:
             self._table = draw_table(draft, self._at(self._links + 2, 2), table_name(analysis, spec), spec, rows)
@@ -79,10 +87,21 @@ class AnalysisSheet:
     def _at(self, row: int, column: int, rows: int = 1, columns: int = 1) -> Area:
         return Area(self._sheet, row, column, rows, columns)
 
-    def draw_links(self, links: Sequence[tuple[str, Area]]) -> None:
-        """Links to the analysis's other inputs."""
-        for (text, target), column in zip(links, (2, 3, 8), strict=False):
-            self._draft.link(self._at(self._links, column), text, target)
+    def _draw_links(self, links: Mapping[str, str]) -> int:
+        """Links to the further tables, in as many rows as they need. Returns the last row."""
+        row, column = self._first_links, 3
+        for sheet, title in links.items():
+            columns = math.ceil((len(title) + 1) / (1.15 * OTHER_WIDTH))
+            if column + columns > 2 + _MAIN_COLUMNS:
+                row, column = row + 1, 3
+            self._draft.link(self._at(row, column), title, Area(sheet, 1, 1))
+            column += columns
+        return row
+
+    def link_to_settings(self, section: Area) -> None:
+        """The link to the analysis's part of the Settings sheet."""
+        text = "Risk, price and more settings" if self._analysis.name == "quote" else "More settings"
+        self._draft.link(self._at(self._first_links, 2), text, section)
 
     def draw_answer(self, charts: Sequence[tuple[Chart, Area]]) -> None:
         """Buttons, and the cells and charts that a result fills. `charts` are the example's, each with its cells."""
@@ -100,7 +119,7 @@ class AnalysisSheet:
         notes = self._at(_TOP + FIGURES + 1, side, self._links - _TOP - FIGURES - 1, 4)
         draft.cell(notes, None, {**styles.WRAPPED, "font_size": 10, "indent": 1, "align": "left"}, name("notes"))
         for chart, area in charts[:1]:
-            height = 20 * (self._links - _TOP - 3) + 10
+            height = 20 * (self._first_links - _TOP - 3) + 10
             self._place(chart, area, self._at(_TOP + 3, _ANSWER), _ANSWER_COLUMNS * _COLUMN_PIXELS - 10, height)
         details = self._details_beside(charts[1:]) if self._has_table else self._details_below(charts[1:])
         draft.name(name("details"), details)

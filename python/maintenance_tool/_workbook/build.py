@@ -24,6 +24,7 @@ from maintenance_tool._workbook.study import (
     VERSION_NAME,
     part_name,
     read_study,
+    table_name,
 )
 
 
@@ -38,20 +39,26 @@ def library_bytes(contents: Contents) -> bytes:
 def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: bool) -> Draft:
     """A study that holds these contents. With buttons, it also shows their results."""
     draft = Draft("MaintenanceTool", has_library=True)
-    draw_start(draft, analyses, with_buttons)
-    sheets, links = {}, {}
+    places = input_sheets.table_sheets(analyses)
+    tables = {
+        each.name: {places[table_name(each, spec)]: spec for spec in input_sheets.further_tables(each)}
+        for each in analyses
+    }
+    draw_start(draft, analyses, {name: list(sheets) for name, sheets in tables.items()}, with_buttons)
+    sheets = {}
     for analysis in analyses:
-        sheets[analysis.name] = AnalysisSheet(draft, analysis, contents, with_buttons)
-        links[analysis.name] = _draw_data_sheet(draft, analysis, contents)
+        links = {sheet: spec.title for sheet, spec in tables[analysis.name].items()}
+        sheets[analysis.name] = AnalysisSheet(draft, analysis, contents, links, with_buttons)
+        for name, spec in tables[analysis.name].items():
+            input_sheets.draw_table_sheet(draft, name, analysis, spec, contents)
+            draft.link(Area(name, 2, 2), f"< {analysis.sheet}", Area(analysis.sheet, 1, 1))
         if analysis.name == "quote":
             if with_buttons:
                 scenarios.draw_scenarios(draft, analysis, contents.tables.get(SCENARIO_STORE, []))
             input_sheets.draw_library(draft, contents, with_buttons)
             sections = input_sheets.draw_rare_settings(draft, analyses, with_buttons)
     for name, sheet in sheets.items():
-        sheet.draw_links(
-            [("Risk, price and more settings" if name == "quote" else "More settings", sections[name]), *links[name]]
-        )
+        sheet.link_to_settings(sections[name])
     _draw_version(draft)
     input_sheets.draw_suggestions(draft)
     for name, value in contents.cells.items():
@@ -61,16 +68,6 @@ def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: 
         _draw_answers(draft, analyses, sheets)
     draft.sheets[analyses[0].sheet].activate()
     return draft
-
-
-def _draw_data_sheet(draft: Draft, analysis: Analysis, contents: Contents) -> list[tuple[str, Area]]:
-    """The analysis's tables that are not on its own sheet, and a link to them."""
-    specs = [spec for spec in analysis.tables if not spec.shared and spec.name != analysis.main_table]
-    if not specs:
-        return []
-    sheet = "Quote data" if analysis.name == "quote" else f"{analysis.sheet} data"
-    input_sheets.draw_tables(draft, sheet, analysis, specs, contents)
-    return [("; ".join(spec.title for spec in specs), Area(sheet, 1, 1))]
 
 
 def _draw_version(draft: Draft) -> None:

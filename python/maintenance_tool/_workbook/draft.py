@@ -101,10 +101,6 @@ class Draft(EditableBook):
         for row in range(area.row, area.row + area.rows):
             self._rows[area.sheet][row].update(options)
 
-    def taller(self, area: Area, height: float) -> None:
-        """Make a row at least so high."""
-        self.rows(area, height=max(height, self._rows[area.sheet][area.row].get("height", 0)))
-
     def at_end(self, step: Callable[[], object]) -> None:
         """Put off placing a chart or a button until the cells and their sizes are final."""
         self._finishing.append(step)

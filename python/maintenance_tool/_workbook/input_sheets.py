@@ -1,11 +1,16 @@
-"""Lays out the sheets that hold inputs alone: an analysis's further tables, the library and the settings."""
+"""Lays out the sheets that hold inputs alone: one for each table, and the settings.
+
+No two tables share a sheet, so a row that is deleted, inserted, sorted or filtered belongs to one table only.
+"""
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 
 from maintenance_tool._analyses.analysis import Analysis
-from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
+from maintenance_tool._analyses.lifetime_inputs import AGE_BANDS, LIBRARY
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._workbook import buttons, styles
@@ -16,46 +21,76 @@ from maintenance_tool._workbook.input_cells import column_width, draw_settings, 
 from maintenance_tool._workbook.study import setting_name, table_name
 
 LIBRARY_SHEET, SETTINGS_SHEET, HIDDEN_SHEET = "Library", "Settings", "MaintenanceTool"
-_SIDE_BY_SIDE = "These tables share their rows. To remove an entry, clear its cells: do not delete the whole row."
+_LONGEST_SHEET_NAME = 31
 _SUGGESTIONS, _SEARCHED_ROWS = 200, 2_000
 _HELP_COLUMNS = 1
+_BANNER_COLUMNS, _MARGIN_WIDTH = 7, 11.5  # a narrow table still has room for its title and help
 
 
-def draw_tables(
-    draft: Draft, sheet: str, analysis: Analysis | None, specs: Sequence[TableSpec], contents: Contents
-) -> None:
-    """Tables side by side, so that each can grow downwards without limit."""
+def table_sheets(analyses: Sequence[Analysis]) -> dict[str, str]:
+    """The sheet of each table that needs one, by the table's defined name. It is named after the table."""
+    tables = [(each, spec) for each in analyses for spec in further_tables(each)]
+    others = [
+        LIBRARY_SHEET,
+        AGE_BANDS.title,
+        SETTINGS_SHEET,
+        HIDDEN_SHEET,
+        "Start",
+        "Scenarios",
+        "Functions",
+        "History",
+    ]
+    taken = {name.casefold() for name in (*others, *(each.sheet for each in analyses))}
+    titles = Counter(spec.title.casefold() for _, spec in tables)
+    sheets = {}
+    for analysis, spec in tables:
+        title = spec.title
+        if titles[title.casefold()] > 1 or title.casefold() in taken:
+            title = f"{analysis.sheet} {title.lower()}"
+        name = stem = re.sub(r"[][:*?/\\']", " ", title)[:_LONGEST_SHEET_NAME].strip()
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem[: _LONGEST_SHEET_NAME - 3]} {number}"
+        taken.add(name.casefold())
+        sheets[table_name(analysis, spec)] = name
+    return sheets
+
+
+def further_tables(analysis: Analysis) -> list[TableSpec]:
+    """An analysis's tables, without the library's and the one on its own sheet."""
+    return [spec for spec in analysis.tables if not spec.shared and spec.name != analysis.main_table]
+
+
+def draw_table_sheet(draft: Draft, sheet: str, analysis: Analysis | None, spec: TableSpec, contents: Contents) -> None:
+    """A sheet with one table, which can grow downwards and to the right."""
     draft.sheet(sheet, styles.TAB_DATA)
-    column = 2
-    for spec in specs:
-        rows = contents.table(analysis, spec)
-        header = draw_table(draft, Area(sheet, 5, column), table_name(analysis, spec), spec, rows)
-        widths = []
-        for at, field in enumerate(table_fields(spec, rows)):
-            widths.append(column_width(field, [row[at] if at < len(row) else None for row in rows]))
-            if field is spec.columns[-1] and field.kind == "text":  # a source or a reason
-                widths[-1] = max(widths[-1], 40)
-            draft.columns(header.cell(0, at), width=widths[-1])
-        draft.paint(header.cell(-2).sized(1, header.columns), styles.HEADING)
-        draft.write(header.cell(-2), [[spec.title]])
-        draft.cell(header.cell(-1).sized(1, header.columns), spec.help, {**styles.WRAPPED_NOTE, "valign": "top"})
-        draft.taller(header.cell(-1), 13.5 * (1 + int(len(spec.help) / sum(widths))) + 2)
-        column += header.columns + 1
-        draft.columns(Area(sheet, 1, column - 1), width=3)
-    draw_banner(draft, sheet, styles.TAB_DATA, sheet, max(column - 2, 8))
-    if len(specs) > 1:
-        draft.cell(Area(sheet, 2, 2), _SIDE_BY_SIDE, styles.NOTE)
-        draft.rows(Area(sheet, 2, 2), height=24)
+    rows = contents.table(analysis, spec)
+    header = draw_table(draft, Area(sheet, 5, 2), table_name(analysis, spec), spec, rows)
+    widths = []
+    for at, field in enumerate(table_fields(spec, rows)):
+        widths.append(column_width(field, [row[at] if at < len(row) else None for row in rows]))
+        if field is spec.columns[-1] and field.kind == "text":  # a source or a reason
+            widths[-1] = max(widths[-1], 40)
+        draft.columns(header.cell(0, at), width=widths[-1])
+    widths += [_MARGIN_WIDTH] * (_BANNER_COLUMNS - len(widths))
+    for at in range(header.columns, len(widths)):
+        draft.columns(header.cell(0, at), width=_MARGIN_WIDTH)
+    draft.cell(header.cell(-1).sized(1, len(widths)), spec.help, {**styles.WRAPPED_NOTE, "valign": "top"})
+    draft.rows(header.cell(-1), height=13.5 * (1 + int(len(spec.help) / sum(widths))) + 2)
+    draft.rows(header.cell(-2), height=4)
+    draw_banner(draft, sheet, styles.TAB_DATA, sheet, 1 + len(widths))
     draft.sheets[sheet].repeat_rows(4)
     draft.sheets[sheet].freeze_panes(5, 0)
 
 
 def draw_library(draft: Draft, contents: Contents, with_buttons: bool) -> None:
     """The lifetime library and its age bands."""
-    draw_tables(draft, LIBRARY_SHEET, None, LIFETIME_TABLES, contents)
+    draw_table_sheet(draft, LIBRARY_SHEET, None, LIBRARY, contents)
+    draw_table_sheet(draft, AGE_BANDS.title, None, AGE_BANDS, contents)
+    draft.link(Area(AGE_BANDS.title, 2, 2), f"< {LIBRARY_SHEET}", Area(LIBRARY_SHEET, 1, 1))
     if with_buttons:
         draw_buttons(draft, buttons.LIBRARY, [Area(LIBRARY_SHEET, 1, 4)], Area(LIBRARY_SHEET, 2, 2, 1, 12))
-        draft.write(Area(LIBRARY_SHEET, 2, 2), [[_SIDE_BY_SIDE]])
 
 
 def draw_suggestions(draft: Draft) -> None:

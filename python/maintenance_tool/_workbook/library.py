@@ -69,7 +69,7 @@ def library_file_with(path: Path, result: Result) -> bytes:
     contents = Contents()
     if path.exists():
         book = open_book(path)
-        if not book or not is_study(book) or set(book.sheet_names) != {LIBRARY_SHEET, HIDDEN_SHEET}:
+        if not book or not is_study(book) or set(book.sheet_names) - {LIBRARY_SHEET, "Age bands", HIDDEN_SHEET}:
             raise InputError(
                 f"{path} holds more or other than a lifetime library, and is never overwritten. Name a library file, "
                 "and use it with --library or the Import library button."

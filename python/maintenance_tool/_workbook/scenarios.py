@@ -158,7 +158,7 @@ def draw_scenarios(draft: Draft, analysis: Analysis, stored: Cells) -> None:
     """The Scenarios sheet and the hidden store, holding these stored rows."""
     draw_banner(draft, SHEET, styles.TAB_MAIN, SHEET, 6)
     draw_buttons(draft, buttons.SCENARIOS, [Area(SHEET, 1, 3)], Area(SHEET, 2, 2, 1, 5))
-    draft.write(Area(SHEET, 2, 2), [["A scenario holds the Dashboard's inputs, with its settings and Quote data."]])
+    draft.write(Area(SHEET, 2, 2), [["A scenario holds the Dashboard's inputs, with its settings and its tables."]])
     draw_name_cell(draft, Area(SHEET, 3, 2), Area(SHEET, 3, 3), "scenarios")
     view = Area(SHEET, 5, 1, 1, 2 + MOST)
     draft.name(_VIEW, view)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from maintenance_tool._analyses import QUESTIONS
 from maintenance_tool._analyses.analysis import Analysis
@@ -15,7 +15,7 @@ SHEET = "Start"
 _ENTER = (
     "1. Describe the machine",
     "On the Dashboard, type over the example in the shaded cells: the customer, the costs and the components. "
-    'Replace the example\'s purchase and running costs on the sheet "Quote data".',
+    'Replace the example\'s purchase and running costs on the sheet "Other costs of ownership".',
 )
 _WITH_BUTTONS = {
     "Three steps to a first quote": (
@@ -57,16 +57,21 @@ _PLAIN = {
 }
 
 
-def draw_start(draft: Draft, analyses: Sequence[Analysis], with_buttons: bool) -> None:
-    """The first sheet."""
+def draw_start(
+    draft: Draft, analyses: Sequence[Analysis], table_sheets: Mapping[str, Sequence[str]], with_buttons: bool
+) -> None:
+    """The first sheet. `table_sheets` has the sheets of each command's further tables."""
     draw_banner(draft, SHEET, styles.TAB_HELP, "MaintenanceTool", 4)
     draft.sheets[SHEET].fit_to_pages(1, 1)
     for column, width in enumerate((30, 85, 20), 2):
         draft.columns(Area(SHEET, 1, column), width=width)
     if with_buttons:
         draw_buttons(draft, buttons.START, [Area(SHEET, 1, 4)], Area(SHEET, 2, 2, 1, 3))
-    index = [(each.sheet, QUESTIONS[each.name]) for each in analyses]
-    index += [("Library", "Lifetimes by component and usage profile, for use in every analysis.")]
+    index = []
+    for each in analyses:
+        tables = f" With: {', '.join(table_sheets[each.name])}." if table_sheets[each.name] else ""
+        index.append((each.sheet, QUESTIONS[each.name] + tables))
+    index += [("Library", "Lifetimes by component and usage profile, for use in every analysis. With: Age bands.")]
     index += [("Settings", "Discounting, rates and hours, risk, price, and the other settings that are rarely needed.")]
     if with_buttons:
         index.insert(1, ("Scenarios", "Saved what-ifs, side by side."))

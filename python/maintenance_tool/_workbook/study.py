@@ -14,7 +14,7 @@ from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import Field, TableSpec
 from maintenance_tool._inputs.raw import Grid, RawInputs
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has the same names, but its tables stand side by side
 VERSION_NAME = "mt_format_version"
 FOLDER, CHOSEN_FILE = "mt.folder", "mt.chosen_file"  # cells in which the VBA leaves these for Python
 SCENARIO_STORE = "mt.scenarios.table"
@@ -41,11 +41,11 @@ def is_study(book: Book) -> bool:
     if area is None:
         return False
     version = clean_text(book.at(area))
-    if version != str(FORMAT_VERSION):
+    if version not in map(str, range(1, FORMAT_VERSION + 1)):
         newer = version.isdecimal() and int(version) > FORMAT_VERSION
         raise InputError(
             f'{Place(book.source, area.sheet, area.row, area.column)}: the format version is "{version}", and this '
-            f"release reads version {FORMAT_VERSION}. "
+            f"release reads up to version {FORMAT_VERSION}. "
             + ("Install a newer MaintenanceTool." if newer else "Undo the change to that cell.")
         )
     return True

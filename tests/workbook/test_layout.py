@@ -1,0 +1,47 @@
+"""The layout follows from the declarations, and no two input tables share a row."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+from maintenance_tool._analyses import QUESTIONS, load, load_all
+from maintenance_tool._files.workbooks import open_book
+from maintenance_tool._inputs.fields import Field, TableSpec
+from maintenance_tool._workbook.build import study_draft
+from maintenance_tool._workbook.contents import Contents, contents_of
+from support.packages import findings
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def table_sheets(path):
+    book = open_book(Path(path))
+    return [book.locate(name).sheet for name in book.names if name.endswith(".table") and not name.startswith("mt.")]
+
+
+def test_a_study_of_version_1_moves_whole_to_a_sheet_for_each_table(tool):
+    old = RELEASED / "study-1.xlsm"
+    assert len(set(table_sheets(old))) < len(table_sheets(old))
+    assert tool("new", "new.xlsm", "--from", old).err == ""
+    assert len(set(table_sheets("new.xlsm"))) == len(table_sheets("new.xlsm"))
+    for command in QUESTIONS:
+        assert tool(command, "new.xlsm", "--json").json["headline"] == tool(command, old, "--json").json["headline"]
+
+
+@pytest.mark.parametrize("count", [0, 25])
+def test_any_number_of_tables_gets_sheets_and_links(tmp_path, count):
+    titles = ["Dashboard", "Rates: in/out", *["Offers that were made in earlier years"] * count][:count]
+    column = Field("amount", "Amount", "money", "An amount.")
+    added = [TableSpec(f"more_{at}", title, "Help.", (column,)) for at, title in enumerate(titles)]
+    quote = replace(load("quote"), tables=(*load("quote").tables, *added))
+    tables = {f"quote.more_{at}.table": [["Amount"], [float(at)]] for at in range(count)}
+    path = tmp_path / "study.xlsx"
+    path.write_bytes(study_draft([quote, *load_all()[1:]], Contents(tables=tables), False).to_bytes())
+
+    assert findings(path) == []
+    assert len(set(table_sheets(path))) == len(table_sheets(path))
+    assert contents_of(open_book(path), [quote]).tables.items() >= tables.items()
+    links = [cell.hyperlink.location for row in load_workbook(path)["Dashboard"] for cell in row if cell.hyperlink]
+    assert len(set(links)) == len(quote.tables) - 2  # Settings has one; Components and the library's two have none
