@@ -2,6 +2,7 @@
 
 from datetime import date
 from pathlib import Path
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -140,7 +141,7 @@ def test_mixed_case_and_other_column_names_give_the_same_answer(tool, record):
     ]
     command = files(sites, untidy, order_header=["Booked on", "Customer", "Article", "Qty", "Kind", "Reason"])
     mapping = "column_names=Date=Booked on; Site=Customer; Component=Article; Visit=Kind"
-    assert tool(*command, "--set", mapping).json == plain
+    assert tool(*command, "--set", mapping).json == plain | {"codes": ANY}
     assert "column_names" in tool(*command).err
 
 
@@ -205,6 +206,6 @@ def test_bad_input_is_named(tool, sites, setting, said):
 
 def test_a_bad_order_line_is_named(tool):
     command = files(SITES, [line(), line(quantity="two")], order_header=FULL_HEADER)
-    Path("orders.csv").write_text(Path("orders.csv").read_text().replace("planned", "maybe", 1))
+    Path("orders.csv").write_text(Path("orders.csv").read_text().replace("2008-06-01", "maybe", 1))
     said = tool(*command).err
-    assert 'line 2 (Visit): "maybe"' in said and 'line 3 (Quantity): "two"' in said
+    assert 'line 2 (Date): "maybe"' in said and 'line 3 (Quantity): "two"' in said

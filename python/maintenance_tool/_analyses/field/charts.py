@@ -39,10 +39,17 @@ def charts(parts: Sequence[Part], sites: Sequence[SiteUsage]) -> Iterator[Chart]
 
 
 def _failed(parts: Sequence[Part], some: bool) -> Chart:
-    ages = np.linspace(0, max(part.overall.counts.end.max() for part in parts), 61)
+    ages = np.linspace(0, max(map(_oldest, parts)), 61)
     series = [Series(part.name, part.overall.life.cdf(ages), ages) for part in parts if part.overall.life]
     title = "Share of new parts failed by each age" + (f": {len(parts)} of the components" if some else "")
     return Chart("failed", title, "xy", "Age (operating hours)", "Share failed", series, y_format="percent")
+
+
+def _oldest(part: Part) -> float:
+    """How far to draw a life. Parts that were followed one by one may be far younger than their machines."""
+    estimate = part.overall
+    oldest = float(estimate.counts.end.max())
+    return min(oldest, float(estimate.life.quantile(0.99))) if estimate.lives and estimate.life else oldest
 
 
 def _by_age(part: Part) -> Chart:
@@ -50,7 +57,7 @@ def _by_age(part: Part) -> Chart:
     watched = bands.positions > 0
     middles = bands.ends[watched] - bands.width / 2
     series = [Series("On record", bands.per_position[watched], middles, "points")]
-    if part.overall.life:
+    if part.overall.life and not part.overall.lives:
         series.append(Series("Fitted life", part.expected_by_band[watched] / bands.positions[watched], middles))
     label = f"Renewals per position in {bands.width:,.10g} hours"
     return Chart("bands", f"{part.name}: renewals by machine age", "xy", _AGE, label, series)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from maintenance_tool import _limits
+from maintenance_tool._analyses.codes import codes_setting
 from maintenance_tool._analyses.lifetime_inputs import COMPONENT, PROFILE
 from maintenance_tool._inputs.fields import Field, TableSpec, in_group
 from maintenance_tool._models.field_records.surface import SHAPES
@@ -26,6 +27,7 @@ SETTINGS = (
               required=True),
         replace(_INSPECTIONS, help="The planned visits a year, for sites that have no figure of their own."),
         Field("component", "Only this component", "text", "Blank fits every component in the Sites table."),
+        codes_setting("call-out=PM01; planned=PM02; calendar=PM03; ignore=PM05, PM06"),
     ),
     *in_group(
         "Rules that separate crashes from wear",
@@ -53,6 +55,16 @@ SETTINGS = (
         Field("profile_by", "Profiles by", "text",
               "The column of the Sites table that groups sites into usage profiles, or none. Blank takes the Profile "
               "column or, without one, each component's clearest driver."),
+    ),
+    *in_group(
+        "Other kinds of export",
+        Field("issue_sign", "Sign of an issue", "choice",
+              "A stock ledger books a used part as negative, and a return as positive. Blank goes by most lines.",
+              choices={"positive": ("plus",), "negative": ("minus",)}),
+        Field("hours_per_year", "Hours a year without a Sites table", "number",
+              "With no Sites table, each site in the orders runs these hours and holds one of each part that it used.",
+              unit="hours", above=0, maximum=8784),
+        advanced=True,
     ),
     *in_group(
         "Details of the fit",
@@ -86,7 +98,7 @@ SITES = TableSpec(
         Field("end_date", "End date", "date", "For a site that closed or left the contract: its last day on record."),
         replace(PROFILE, suggestions=(), help="The site's usage profile, such as Fast and busy. Each gets a lifetime."),
     ),
-    required=True, label_column="site", extras="any", max_rows=200_000,
+    label_column="site", extras="any", max_rows=200_000,
 )
 ORDERS = TableSpec(
     "orders", "Orders", "One row for each line of a work order, as the maintenance system exports it.",
@@ -94,15 +106,13 @@ ORDERS = TableSpec(
         Field("date", "Date", "date", "The day on which the part was replaced.",
               required=True, aliases=("Order date", "Work date")),
         _SITE,
-        _COMPONENT,
-        Field("quantity", "Quantity", "number", "How many parts were used. A return is negative.",
-              required=True, minimum=-1e7, maximum=1e7, aliases=("Qty",)),
-        Field("visit", "Visit", "choice", "Whether the part was replaced on a planned visit or at a call-out.",
-              aliases=("Visit type", "Work type"),
-              choices={
-                  "planned": ("planned visit", "preventive", "preventative", "scheduled", "inspection", "PM"),
-                  "call-out": ("unplanned", "corrective", "emergency", "breakdown", "unscheduled", "CM"),
-              }),
+        replace(_COMPONENT, required=False, help="The part that was used. A line with none is left out."),
+        Field("quantity", "Quantity", "number", "How many parts were used; blank is one. A return has the other sign.",
+              minimum=-1e7, maximum=1e7, aliases=("Qty",)),
+        Field("visit", "Visit", "text",
+              "Planned for a worn part found on a visit, call-out for a failure, calendar for a part changed unworn. "
+              "Or your own code, with its meaning under Your codes.",
+              aliases=("Visit type", "Work type"), suggestions=("planned", "call-out", "calendar")),
         Field("reason", "Reason", "text", "Why the part was replaced. The crash words are looked for here.",
               aliases=("Cause",)),
         Field("order", "Order", "text", "The work order's number, which ties its lines and returns together.",
@@ -111,5 +121,14 @@ ORDERS = TableSpec(
               aliases=("Price",)),
     ),
     required=True,
+)
+FAILURES = TableSpec(
+    "failures", "Failures",
+    "Only if breakdowns are logged apart. An order line with no Visit that follows none was then changed unworn.",
+    (
+        Field("date", "Date", "date", "The day on which the part failed.", required=True, aliases=("Failure date",)),
+        _SITE,
+        replace(_COMPONENT, help="The part that failed."),
+    ),
 )
 # fmt: on

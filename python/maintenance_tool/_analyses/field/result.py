@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from maintenance_tool._analyses.field import call_outs, sentences, tables
+from maintenance_tool._analyses.codes import codes_found, codes_table
+from maintenance_tool._analyses.field import call_outs, reading, sentences, tables
 from maintenance_tool._analyses.field.charts import charts
-from maintenance_tool._analyses.field.orders import FATES, Record, read_record
+from maintenance_tool._analyses.field.orders import FATES, IN_THE_FIT, Record, read_record
 from maintenance_tool._analyses.field.solution import Estimate, Part, solve
 from maintenance_tool._analyses.field.study_crt import StudyCrt, study_crts
 from maintenance_tool._analyses.formats import counted
@@ -27,30 +28,39 @@ def run(inputs: Inputs) -> Result:
     study, total = study_crts(inputs, parts), call_outs.in_all(parts)
     sites, ages, width = call_outs.by_site(record, parts), call_outs.by_band(record, parts), inputs["band_hours"]
     shown = (
-        tables.lifetimes(parts), tables.crts(parts, study), tables.fates(record), tables.drivers(parts),
+        tables.lifetimes(parts), tables.crts(parts, study), tables.fates(record),
+        codes_table(record.codes, "no meaning", terminal=inputs.given("codes")), tables.drivers(parts),
         tables.sites(sites), tables.call_outs_by_age(ages, width), tables.age_bands(parts), tables.plotted(parts),
         tables.left_out(record),
     )  # fmt: skip
+    read = reading.how_read(record)
     figures = [
         Figure("Components with a lifetime", sum(part.overall.life is not None for part in parts), "integer"),
         Figure("Sites", len(sites), "integer"),
         Figure("Worn parts replaced", total.renewals, "integer"),
-        Figure("Order lines left out", record.fate.size - record.with_fate("used").size, "integer"),
+        Figure("Order lines left out", record.orders - record.ordered(*IN_THE_FIT).size, "integer"),
         Figure("Call-out ratio", total.ratio, "percent"),
     ]
     return Result(
         sentences.headline(parts),
         figures=[figure for figure in figures if not np.isnan(figure.value)],
-        notes=list(sentences.notes(record, parts)),
+        notes=[read, *sentences.notes(parts)],
         charts=list(charts(parts, sites)),
         tables=[table for table in shown if table.rows],
-        assumptions=list(sentences.assumptions(record, parts)),
-        warnings=[*sentences.conflicts(parts, study), *sentences.warnings(record, parts, sites)],
+        assumptions=[*reading.assumptions(record, parts), *sentences.assumptions(record, parts)],
+        warnings=[
+            *reading.warnings(record, parts),
+            *sentences.conflicts(parts, study),
+            *sentences.warnings(record, parts, sites),
+        ],
         data={
             "method": inputs["method"],
             "confidence": inputs["confidence"],
             "components": [_component(part, study) for part in parts],
+            "how_read": read,
             "order_lines": _order_lines(record),
+            "failure_lines": _failure_lines(record),
+            "codes": list(codes_found(record.codes)),
             "call_out_ratio": total.ratio,
             "sites": [
                 {
@@ -78,6 +88,7 @@ def _life(estimate: Estimate) -> dict[str, Any]:
         "pattern": sentences.pattern(estimate) or None,
         "no_estimate": estimate.why_not or None,
         "renewals": estimate.renewals,
+        "survivors": estimate.lives and estimate.lives.survivors.sum(),
         "sites": estimate.counts.sites,
         "dispersion": fit and fit.scatter.dispersion,
         "site_spread": fit and fit.scatter.site_spread,
@@ -114,11 +125,23 @@ def _component(part: Part, study: Mapping[str, StudyCrt]) -> dict[str, Any]:
 
 def _order_lines(record: Record) -> dict[str, Any]:
     rows = np.asarray(record.inputs.tables["orders"].rows)
-    left_out = {name: record.with_fate(name) for name in FATES if name != "used"}
+    left_out = {name: record.ordered(name) for name in FATES if name not in IN_THE_FIT}
     return {
         "read": rows.size,
-        "used": record.with_fate("used").size,
+        "used": record.ordered(*IN_THE_FIT).size,
+        "used_as": {name.replace("used", "wear"): record.ordered(name).size for name in IN_THE_FIT},
         "left_out": {name: {"lines": at.size, "rows": rows[at]} for name, at in left_out.items()},
+    }
+
+
+def _failure_lines(record: Record) -> dict[str, Any]:
+    rows = np.asarray(record.inputs.tables["failures"].rows)
+    added = record.unmended[record.with_fate(*IN_THE_FIT)[record.ordered(*IN_THE_FIT).size :] - record.orders]
+    return {
+        "read": rows.size,
+        "with_order": rows.size - record.unmended.size,
+        "added_rows": rows[added],
+        "left_out_rows": rows[np.setdiff1d(record.unmended, added)],
     }
 
 
@@ -130,10 +153,13 @@ def _library_rows(inputs: Inputs, parts: Sequence[Part]) -> Iterator[dict[str, A
     for each in (each for part in parts for each in (part.overall, *part.profiles)):
         if each.life:
             given = " with a given shape" if inputs["known_shape"] or each.shared_shape else ""
+            unworn = f" and {counted(each.lives.survivors.sum(), 'survivor')}" if each.lives else ""
             source = (
                 f"Work orders in {origin}, {window}: {inputs['method']} fit{given} to "
-                f"{counted(each.renewals, 'renewal')} at {counted(each.counts.sites, 'site')}"
+                f"{counted(each.renewals, 'renewal')}{unworn} at {counted(each.counts.sites, 'site')}"
             )
+            if not len(inputs.tables["sites"]):
+                source += ", each taken to hold one"
             yield library_row(
                 each.component, each.profile, each.life, each.direct.doubt if each.direct else None, source
             )

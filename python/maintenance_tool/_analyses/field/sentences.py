@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from maintenance_tool._analyses.field.call_outs import SiteUsage, in_all
-from maintenance_tool._analyses.field.orders import BY_RULE, Record
+from maintenance_tool._analyses.field.orders import Record
 from maintenance_tool._analyses.field.solution import Estimate, Part
 from maintenance_tool._analyses.field.study_crt import StudyCrt
 from maintenance_tool._analyses.fit import sentences as fit_words
-from maintenance_tool._analyses.formats import counted, listed, percent, rounded
+from maintenance_tool._analyses.formats import listed, percent, rounded
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._models.field_records.bands import first_failures
 from maintenance_tool._models.field_records.drivers import AGE
@@ -53,14 +53,8 @@ def headline(parts: Sequence[Part]) -> str:
     )
 
 
-def notes(record: Record, parts: Sequence[Part]) -> Iterator[str]:
-    """What was read, what drives demand, and what visits catch."""
-    total, used = record.fate.size, record.with_fate("used").size
-    dropped = int(np.isin(record.fate, BY_RULE).sum())
-    yield (
-        f"Of {counted(total, 'order line')}, {used:,} count as wear; the rules dropped {dropped:,}, "
-        f"and {total - used - dropped:,} could not be used (returns, unknown sites or parts, dates outside the record)."
-    )
+def notes(parts: Sequence[Part]) -> Iterator[str]:
+    """What drives demand, and what visits catch."""
     drivers = [
         f"{driver} for {part.name}"
         for part in parts
@@ -68,7 +62,7 @@ def notes(record: Record, parts: Sequence[Part]) -> Iterator[str]:
     ]
     if drivers:
         yield f"Besides age and hours of use, demand depends on {listed(drivers, 3)}."
-    if not math.isnan(ratio := in_all(parts).ratio):
+    if not math.isnan(ratio := in_all(parts).ratio) and not any(part.changes.reset_ages for part in parts):
         yield f"Call-outs used {ratio:.0%} of the worn parts; planned visits caught the other {1 - ratio:.0%}."
 
 
@@ -113,6 +107,8 @@ def _remedy(inputs: Inputs, reason: str) -> str:
         return "Use a longer record or more sites, or a life from elsewhere."
     if inputs["method"] == "plotted":
         return "Use the direct method, or another width of age band."
+    if "known age" in reason:
+        return "Use a longer record, or give a Known shape (known_shape) to fit the scale alone."
     return "Add sites of other ages, narrow the age bands, or give a Known shape (known_shape) to fit the scale alone."
 
 
@@ -141,15 +137,12 @@ def conflicts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Iterator[
 def assumptions(record: Record, parts: Sequence[Part]) -> Iterator[str]:
     """What the figures rest on."""
     inputs = record.inputs
-    yield (
-        f"The work orders are complete from {inputs['window_start']:%Y-%m-%d} to {inputs['window_end']:%Y-%m-%d}. Each "
-        "machine was new on its start date and runs its hours evenly. A worn part is replaced by a new one."
-    )
     if inputs["method"] == "direct":
+        counted_by_band = not all(part.overall.lives for part in parts)
+        fitted = "each site's renewals by age band" if counted_by_band else "the ages of worn parts and survivors"
         yield (
-            f"Lives are Weibull, fitted to each site's renewals by age band. Ranges have "
-            f"{percent(inputs['confidence'])} confidence and allow for the differences between sites. They are for "
-            "the typical site, not for any one."
+            f"Lives are Weibull, fitted to {fitted}. Ranges have {percent(inputs['confidence'])} confidence and allow "
+            "for the differences between sites. They are for the typical site, not for any one."
         )
     if inputs["known_shape"]:
         yield f"The shape of {inputs['known_shape']:g} is yours, and is taken as certain. Only the scale is fitted."

@@ -11,12 +11,14 @@ import numpy as np
 from maintenance_tool import _limits
 from maintenance_tool._analyses.field.inputs import NONE
 from maintenance_tool._analyses.formats import listed
-from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._arrays import Bools, Floats, Ints
+from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean
 from maintenance_tool._inputs.fields import key, same_name
 from maintenance_tool._inputs.table import InputTable
 from maintenance_tool._models.field_records.drivers import Driver
+from maintenance_tool._models.field_records.screening import Lines, beyond_chance, combined
 
 MOST_BANDS = 400
 _MOST_CELLS = 2_000_000
@@ -60,6 +62,7 @@ class Fleet:
     inspections: Floats  # NaN where unknown
     drivers: dict[str, Driver]
     profile: list[str]
+    from_orders: bool = False  # there is no Sites table: a row is one position, "born" at its first change on record
 
     def age(self, row: Any, day: Any) -> Floats:
         """A machine's operating hours at the start of a day."""
@@ -76,12 +79,16 @@ def day_numbers(dates: Any) -> Any:
     return np.asarray(dates, dtype="datetime64[s]").astype("datetime64[D]").astype(np.int64)
 
 
-def read_fleet(inputs: Inputs, sites: Names, parts: Names) -> Fleet:
-    """The fleet, or an InputError with every fault in the inputs."""
+def read_fleet(inputs: Inputs, sites: Names, parts: Names) -> Fleet | None:
+    """The fleet; None if there is no Sites table; or an InputError with every fault in the inputs."""
     table = inputs.tables["sites"]
     site, part = sites.number(table["site"]), parts.number(table["component"])
     _check(inputs, site, part, parts)
     inputs.stop_if_faulty()
+    if not len(table):
+        return None
+    if inputs["hours_per_year"]:
+        inputs.warn("The setting hours_per_year was not used: the Sites table gives each site's hours.")
 
     born, ended = day_numbers(table["start_date"]), _filled(table["end_date"], site)
     last = day_numbers(inputs["window_end"])
@@ -99,6 +106,41 @@ def read_fleet(inputs: Inputs, sites: Names, parts: Names) -> Fleet:
     inputs.stop_if_faulty()
     _warn_of_slips(inputs, fleet)
     return fleet
+
+
+def fleet_of_orders(inputs: Inputs, sites: Names, parts: Names, lines: Lines, changes: Bools) -> Fleet:
+    """The fleet that the `changes` imply: one position of each part at each site that changed it."""
+    if not changes.any():
+        raise NoAnswerError("No order line is left to fit. Check the window, the codes and the rules.")
+    by_day = np.flatnonzero(changes)[np.argsort(lines.day[changes], kind="stable")]
+    first = by_day[np.unique(combined(lines.site[by_day], lines.part[by_day]), return_index=True)[1]]
+    site, part, born = lines.site[first], lines.part[first], lines.day[first]
+    _check_parts(inputs, parts, "orders")
+    inputs.stop_if_faulty()
+    size = first.size
+    fleet = Fleet(
+        list(sites.shown), list(parts.shown), site, part, np.ones(size), born,
+        np.full(size, inputs["hours_per_year"] / _YEAR), born, _last_days(inputs, sites, lines)[site] + 1,
+        np.full(size, inputs["inspections_per_year"] or np.nan), {}, [""] * size, from_orders=True,
+    )  # fmt: skip
+    _check_size(inputs, fleet)
+    inputs.stop_if_faulty()
+    return fleet
+
+
+def _last_days(inputs: Inputs, sites: Names, lines: Lines) -> Ints:
+    """The last day of each site's watch: that of the window, unless its orders stop too long before it for chance."""
+    start, end, size = day_numbers(inputs["window_start"]), day_numbers(inputs["window_end"]), len(sites.shown)
+    inside = (lines.day >= start) & (lines.day <= end)
+    site, day = np.unique([lines.site[inside], lines.day[inside]], axis=1)
+    first, last = np.full(size, end), np.full(size, start)
+    np.minimum.at(first, site, day)
+    np.maximum.at(last, site, day)
+    gone = beyond_chance(end - last, last - first, np.bincount(site, minlength=size) - 1) & (last > first)
+    if gone.any():
+        names = [f"{sites.shown[at]} ({np.datetime64(int(last[at]), 'D')})" for at in np.flatnonzero(gone)]
+        inputs.warn(f"Taken to have left service with their last order, as none follows for long: {listed(names)}.")
+    return np.where(gone, last, end)
 
 
 def _filled(column: Any, site: Ints) -> Any:
@@ -130,19 +172,38 @@ def _check(inputs: Inputs, site: Ints, part: Ints, parts: Names) -> None:
             )
     for row in np.flatnonzero(table["end_date"] < table["start_date"]).tolist():
         table.fault(row, "end_date", "the site ends before its Start date. Correct either, or clear this one.")
-    if len(parts.shown) > _limits.COMPONENTS:
-        table.fault(None, "component", f"the limit is {_limits.COMPONENTS:,} components. Split the table.")
-    if (only := inputs["component"]) and len(table) and parts.find(only) is None:
-        hint = did_you_mean(only, parts.shown[:500])
-        inputs.fault("component", f'the Sites table has no "{only}".{hint} Enter one of its components, or clear this.')
-    if (by := inputs["profile_by"]) and len(table) and key(by) not in map(key, (NONE, "profile", *table.extras)):
+    if len(table):
+        _check_parts(inputs, parts, "sites")
+    elif not inputs.given("hours_per_year"):
+        table.fault(
+            None,
+            "",
+            "the Sites table has no rows. Enter the Site, Start date, Hours per year, Component and Positions of each "
+            "machine. Or, if a machine holds one of each part, give the hours alone: --set hours_per_year=4000.",
+        )
+    if (by := inputs["profile_by"]) and key(by) not in map(key, (NONE, "profile", *table.extras)):
         choices = ", ".join(("Profile", *table.extras))
         inputs.fault("profile_by", f'the Sites table has no driver "{by}". Enter {choices} or {NONE}.')
+
+
+def _check_parts(inputs: Inputs, parts: Names, source: str) -> None:
+    table = inputs.tables[source]
+    if len(parts.shown) > _limits.COMPONENTS:
+        table.fault(None, "component", f"the limit is {_limits.COMPONENTS:,} components. Split the table.")
+    if (only := inputs["component"]) and parts.find(only) is None:
+        hint = did_you_mean(only, parts.shown[:500])
+        inputs.fault(
+            "component",
+            f'the {table.spec.title} table has no "{only}".{hint} Enter one of its components, or clear this.',
+        )
 
 
 def _check_size(inputs: Inputs, fleet: Fleet) -> None:
     table, (start, end) = inputs.tables["sites"], fleet.watch(slice(None))
     too_old = np.flatnonzero(fleet.after_last_day - fleet.born > _limits.YEARS * _YEAR)
+    if too_old.size and fleet.from_orders:
+        inputs.fault("window_end", f"the record is longer than the limit of {_limits.YEARS} years. Narrow the window.")
+        return
     for row in too_old.tolist():
         table.fault(
             row, "start_date", f"the window ends past the limit of {_limits.YEARS} years of age. Check both dates."

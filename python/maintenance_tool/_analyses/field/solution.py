@@ -8,8 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from maintenance_tool._analyses.field.changes import Changes, changes_of, lives_of
 from maintenance_tool._analyses.field.inputs import NONE
-from maintenance_tool._analyses.field.orders import Record
+from maintenance_tool._analyses.field.orders import FATE, Record
 from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
@@ -21,6 +22,7 @@ from maintenance_tool._models.field_records.call_outs import ImpliedCrt, implied
 from maintenance_tool._models.field_records.counts import Counts, count_by_band, totals
 from maintenance_tool._models.field_records.direct import DirectFit, fit_direct, fit_scale
 from maintenance_tool._models.field_records.drivers import AGE, Driver, Effect, effects_on_demand, profiles_by
+from maintenance_tool._models.field_records.paired import Lives, fit_paired
 from maintenance_tool._models.field_records.plotted import Curve, fit_plotted
 
 MOST_PROFILES = 20
@@ -37,6 +39,7 @@ class Estimate:
     why_not: str = ""
     direct: DirectFit | None = None  # the fit behind `life`, unless that is the plotted one
     shared_shape: bool = False  # a profile that takes the shape of all sites
+    lives: Lives | None = None  # if set, `direct` rests on these and not on the counts; a row for each of the part's
 
     @property
     def label(self) -> str:
@@ -45,8 +48,8 @@ class Estimate:
 
     @property
     def renewals(self) -> float:
-        """The parts on which it rests."""
-        return float(self.counts.renewals.sum())
+        """The worn parts on which it rests."""
+        return float((self.lives.failures if self.lives else self.counts.renewals).sum())
 
     @property
     def values(self) -> dict[str, float]:
@@ -71,6 +74,7 @@ class Part:
     planned: Floats  # parts used, for each of `rows`
     called_out: Floats
     crt: ImpliedCrt | None
+    changes: Changes
     effects: list[Effect] = field(default_factory=list)
     unused_drivers: dict[str, str] = field(default_factory=dict)
     profiles: list[Estimate] = field(default_factory=list)
@@ -83,11 +87,13 @@ class Part:
 
 def solve(record: Record) -> list[Part]:
     """The components that were watched, in the order of the Sites table."""
-    inputs, fleet, used = record.inputs, record.fleet, record.with_fate("used")
+    inputs, fleet, used = record.inputs, record.fleet, record.with_fate("used", "by_calendar")
     size, parts = len(fleet.part_names), []
     for name, rows, lines in zip(
         fleet.part_names, _grouped(fleet.part, size), _grouped(record.lines.part[used], size), strict=True
     ):
+        if not rows.size:
+            continue
         inputs.progress("Fitting components", int(fleet.part[rows[0]]), size)
         start, end = fleet.watch(rows)
         if same_name(inputs["component"] or name) != same_name(name):
@@ -109,6 +115,8 @@ def _grouped(numbers: Ints, size: int) -> list[Ints]:
 def _part(record: Record, name: str, rows: Ints, lines: Ints) -> Part:
     inputs, fleet = record.inputs, record.fleet
     width, early = inputs["band_hours"], inputs["early_age"]
+    changes, lines = changes_of(record, rows, lines), lines[record.fate[lines] == FATE["used"]]
+    lives = lives_of(record, rows, changes) if fleet.from_orders or changes.reset_ages else None
     site, used = np.searchsorted(rows, record.row[lines]), record.net[lines]
     age, (start, end) = fleet.age(record.row[lines], record.lines.day[lines] + 0.5), fleet.watch(rows)
     everything = count_by_band(fleet.positions[rows], start, end, width, site, age, used)
@@ -119,19 +127,22 @@ def _part(record: Record, name: str, rows: Ints, lines: Ints) -> Part:
 
     bands = pool(everything, width)
     try:
-        curves, why_no_curves = fit_plotted(bands, inputs["known_shape"], early), ""
+        curves, why_no_curves = _plot(inputs, bands, inputs["known_shape"], lives), ""
     except NoAnswerError as error:
         curves, why_no_curves = {}, str(error)
-    overall = _estimate(inputs, Estimate(name, "", counts), everything)
+    overall = _estimate(inputs, Estimate(name, "", counts, lives=lives), everything)
     planned, called_out = (totals(site, used * kind[lines], rows.size) for kind in (record.planned, record.called_out))
-    expected = _expected(overall.life, everything)
+    # Where the calendar made every planned change, nothing shows what visits would catch.
+    inspections = np.full(rows.size, np.nan) if changes.reset_ages and not planned.any() else fleet.inspections[rows]
+    expected = _expected(None if lives else overall.life, everything)
     part = Part(
-        rows, lines, overall, bands, totals(everything.band, expected), totals(everything.site, expected),
+        rows, lines, overall, bands, totals(everything.band, np.nan if lives else expected),
+        totals(everything.site, expected),
         curves, why_no_curves, planned, called_out,
-        implied_crt(planned, called_out, fleet.inspections[rows], inputs["confidence"]),
+        implied_crt(planned, called_out, inspections, inputs["confidence"]), changes,
     )  # fmt: skip
     drivers = {driver: _pick(values, rows) for driver, values in fleet.drivers.items()}
-    if overall.renewals:
+    if counts.renewals.any() and not fleet.from_orders:
         watched, at = np.unique(counts.site, return_inverse=True)
         exposure = totals(at, counts.exposure)
         part.effects, part.unused_drivers = effects_on_demand(
@@ -145,6 +156,14 @@ def _part(record: Record, name: str, rows: Ints, lines: Ints) -> Part:
 
 def _pick(values: Driver, rows: Ints) -> Any:
     return values[rows] if isinstance(values, np.ndarray) else [values[row] for row in rows]
+
+
+def _plot(inputs: Inputs, bands: Bands, shape: float | None, lives: Lives | None) -> dict[str, Curve]:
+    if lives:
+        raise NoAnswerError(
+            "the plotted fit needs parts that are only ever changed when worn, on machines of known age"
+        )
+    return fit_plotted(bands, shape, inputs["early_age"])
 
 
 def _expected(life: Weibull | None, counts: Counts) -> Floats:
@@ -162,8 +181,11 @@ def _estimate(inputs: Inputs, estimate: Estimate, everything: Counts, overall: E
         if not estimate.renewals:
             raise NoAnswerError("no renewal was recorded")
         if inputs["method"] == "plotted":
-            curves = fit_plotted(pool(everything, inputs["band_hours"]), shape, inputs["early_age"])
+            curves = _plot(inputs, pool(everything, inputs["band_hours"]), shape, estimate.lives)
             estimate.life = cast(Weibull, curves["Weibull"].life)
+        elif estimate.lives:
+            estimate.direct = fit_paired(estimate.lives, confidence, shape, shape_error)
+            estimate.life = estimate.direct.life
         else:
             counts = estimate.counts
             estimate.direct = (
@@ -203,5 +225,6 @@ def _profiles(inputs: Inputs, part: Part, names: list[str], everything: Counts) 
         inputs.stop_if_faulty()
     for profile in distinct:
         member = np.array(names) == profile
-        estimate = Estimate(part.name, profile, counts.only(member[counts.site]))
+        lives = part.overall.lives and part.overall.lives.only(member)
+        estimate = Estimate(part.name, profile, counts.only(member[counts.site]), lives=lives)
         yield _estimate(inputs, estimate, everything.only(member[everything.site]), part.overall)

@@ -10,7 +10,7 @@ import numpy as np
 
 from maintenance_tool._analyses.field import sentences
 from maintenance_tool._analyses.field.call_outs import SiteUsage, Usage, in_all
-from maintenance_tool._analyses.field.orders import BY_RULE, FATE, FATES, Record
+from maintenance_tool._analyses.field.orders import BY_RULE, FATE, FATES, IN_THE_FIT, Record
 from maintenance_tool._analyses.field.solution import Part
 from maintenance_tool._analyses.field.study_crt import StudyCrt
 from maintenance_tool._analyses.formats import listed, rounded
@@ -94,14 +94,13 @@ def crts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Table:
 def fates(record: Record) -> Table:
     """Where every line went. A rule is listed even if it dropped nothing."""
     rows = []
-    for name in ("used", *list(FATES)[:-1]):
-        at = record.with_fate(name)
+    for name in dict.fromkeys((*IN_THE_FIT, *FATES)):
+        at = record.ordered(name)
         if at.size or FATE[name] in BY_RULE:
             parts = np.bincount(record.lines.part[at])
             names = [record.part_names[each] for each in np.argsort(-parts, kind="stable")[: np.count_nonzero(parts)]]
-            rows.append(
-                (FATES[name], at.size, np.abs(record.net[at]).sum() if name != "returned" else None, listed(names, 4))
-            )
+            number = None if name in ("returned", "ignored_code", "no_part") else np.abs(record.net[at]).sum()
+            rows.append((FATES[name], at.size, number, "" if name == "no_part" else listed(names, 4)))
     columns: Any = (("Outcome", "text"), ("Lines", "integer"), ("Parts", "integer"), ("Components", "text"))
     return Table("What became of the order lines", columns, rows, "Parts are counted after returns.")
 
@@ -211,7 +210,7 @@ def plotted(parts: Sequence[Part]) -> Table:
 def left_out(record: Record) -> Table:
     """The lines that the rules dropped, then those that could not be placed."""
     table, lines = record.inputs.tables["orders"], record.lines
-    at = np.flatnonzero(~np.isin(record.fate, [FATE[name] for name in ("used", "returned", "outside_window")]))
+    at = record.ordered(*FATES.keys() - {*IN_THE_FIT, "returned", "outside_window", "ignored_code"})
     at = at[np.lexsort((record.fate[at], ~np.isin(record.fate[at], BY_RULE)))]
     labels = list(FATES.values())
     rows = [

@@ -22,7 +22,7 @@ from maintenance_tool._models.field_records.scatter import Scatter, scatter_of
 from maintenance_tool._models.field_records.surface import SHAPES, weibull_renewals
 
 FEWEST_RENEWALS = 5  # for a shape as well as a scale
-_WIDEST = 8.0  # a shape whose interval spans more than this factor is not worth a name
+WIDEST_SHAPES = 8.0  # a shape whose interval spans more than this factor is not worth a name
 _LARGEST_ERRORS = (1.0, 3.0)  # nor is a life with larger standard errors of ln(shape) and ln(scale)
 _USUAL = 0.95  # those limits, and the doubt that goes to the library, do not depend on the confidence asked for
 _STEP = 1e-4
@@ -132,10 +132,10 @@ def fit_direct(counts: Counts, confidence: float = 0.95) -> DirectFit:
 
     likelihood = _Likelihood(counts)
     grid = np.linspace(np.log(SHAPES[0]), np.log(SHAPES[1]), 25)
-    coarse = _Ridge(grid, *likelihood.profile(grid, likelihood.rough_scale(grid), 1e-4))
+    coarse = Ridge(grid, *likelihood.profile(grid, likelihood.rough_scale(grid), 1e-4))
     best = int(np.argmax(coarse.value))
     near = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)], 9)
-    fine = _Ridge(near, *likelihood.profile(near, np.interp(near, grid, coarse.scale), 1e-8)).smoothed()
+    fine = Ridge(near, *likelihood.profile(near, np.interp(near, grid, coarse.scale), 1e-8)).smoothed()
     ridge = fine.within(coarse.smoothed())
     best = int(np.argmax(ridge.value))
     if best in (0, ridge.shape.size - 1):
@@ -156,14 +156,14 @@ def fit_direct(counts: Counts, confidence: float = 0.95) -> DirectFit:
 
     covariance, shapes = scatter.covariance(_USUAL), intervals(_USUAL)[0]
     errors, (low, high) = np.sqrt(np.diag(covariance)), np.where(np.isnan(shapes), SHAPES, shapes)
-    if high / low > _WIDEST or not np.all(errors < _LARGEST_ERRORS):
+    if high / low > WIDEST_SHAPES or not np.all(errors < _LARGEST_ERRORS):
         raise unsettled
     doubt = Doubt(float(errors[0]), float(errors[1]), float(np.clip(covariance[0, 1] / errors.prod(), -1, 1)))
     return DirectFit(life, *intervals(confidence), doubt, scatter)
 
 
 @dataclass(frozen=True)
-class _Ridge:
+class Ridge:
     """The crest of the likelihood: at each ln(shape), the best ln(scale), the height, and the curvature across."""
 
     shape: Floats
@@ -171,20 +171,20 @@ class _Ridge:
     value: Floats
     curvature: Floats
 
-    def smoothed(self) -> _Ridge:
+    def smoothed(self) -> Ridge:
         """The same crest at many more shapes."""
         from scipy.interpolate import CubicSpline
 
         shapes = np.linspace(self.shape[0], self.shape[-1], 4001)
         scale, value, bend = CubicSpline(self.shape, [self.scale, self.value, np.log(self.curvature)], axis=1)(shapes)
-        return _Ridge(shapes, scale, value, np.exp(bend))
+        return Ridge(shapes, scale, value, np.exp(bend))
 
-    def within(self, wider: _Ridge) -> _Ridge:
+    def within(self, wider: Ridge) -> Ridge:
         """This stretch, continued on both sides by a wider and rougher one."""
         below, above = wider.shape < self.shape[0] - 1e-9, wider.shape > self.shape[-1] + 1e-9
         rough = replace(wider, value=np.minimum(wider.value, self.value.max() - 1e-9))
         pairs = zip(vars(self).values(), vars(rough).values(), strict=True)
-        return _Ridge(*(np.concatenate([other[below], own, other[above]]) for own, other in pairs))
+        return Ridge(*(np.concatenate([other[below], own, other[above]]) for own, other in pairs))
 
     def extent(self, drop: float) -> tuple[Interval, Interval]:
         """The shapes and the scales at which the likelihood is within `drop` of its top."""

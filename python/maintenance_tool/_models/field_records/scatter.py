@@ -70,7 +70,7 @@ def scatter_of(counts: Counts, life: Weibull, expected: Floats, slopes: Floats) 
 
     def allowing(effect: Floats) -> tuple[Floats, int, float, float]:
         """`effect` is how a site's own factor moves ln(expected) in each cell."""
-        dispersion, spread, freedom = _between_sites(
+        dispersion, spread, freedom = between_sites(
             seen - mean, chance, totals(site, expected * effect), site_slopes * mean[:, None]
         )
         moves = np.column_stack([totals(site, expected * effect * slope) for slope in slopes.T]) @ inverse
@@ -93,7 +93,7 @@ def _variance_ratio(life: Weibull, start: Floats, end: Floats) -> Floats:
     return np.maximum(1 + pairs / mean - mean, min(float(life.variance / life.mean_life**2), 1.0))
 
 
-def _between_sites(excess: Floats, chance: Floats, effect: Floats, slopes: Floats) -> tuple[float, float, int]:
+def between_sites(excess: Floats, chance: Floats, effect: Floats, slopes: Floats) -> tuple[float, float, int]:
     """The dispersion of the sites' totals, the spread of their factors that explains it, and its degrees of freedom."""
     from scipy.optimize import brentq
 

@@ -1,0 +1,77 @@
+"""One component's changes, day by day at each site: for following the age of its parts, and for spotting a calendar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintenance_tool._analyses.field.orders import FATE, Record
+from maintenance_tool._analyses.field.sites import day_numbers
+from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._models.field_records.counts import totals
+from maintenance_tool._models.field_records.paired import Lives, follow
+from maintenance_tool._models.field_records.screening import combined, usual_gap
+
+_NEGLIGIBLE = 0.03  # so small a share of changes by the calendar leaves the ages much as they were
+
+
+@dataclass(frozen=True)
+class Changes:
+    """An element for each site and day on which parts were changed, in that order. `site` indexes the part's rows."""
+
+    site: Ints
+    day: Ints
+    age: Floats  # of the machine
+    positions: Floats
+    worn: Floats
+    called_out: Floats  # of the worn
+    by_calendar: Floats
+
+    @property
+    def reset_ages(self) -> bool:
+        """Whether so many parts were changed unworn that a machine's age no longer tells theirs."""
+        return bool(self.by_calendar.sum() > _NEGLIGIBLE * (self.worn + self.by_calendar).sum())
+
+    @property
+    def excess(self) -> float:
+        """The worn parts beyond the number that their site holds."""
+        return float(np.maximum(self.worn - self.positions, 0).sum())
+
+    def hidden_calendar(self) -> str:
+        """The interval at which all positions are changed without a call-out, if they keep to one."""
+        whole = self.worn - self.called_out >= self.positions
+        for clock, unit in ((self.age, "operating hours"), (self.day.astype(float), "days")):
+            if gap := usual_gap(self.site, clock, whole):
+                return f"{float(f'{gap:.3g}'):,.10g} {unit}"
+        return ""
+
+
+def changes_of(record: Record, rows: Ints, lines: Ints) -> Changes:
+    """From a component's rows of the fleet, and its lines of wear and of changes by the calendar."""
+    site, day, net = np.searchsorted(rows, record.row[lines]), record.lines.day[lines], record.net[lines]
+    _, first, at = np.unique(combined(site, day - day.min(initial=0)), return_index=True, return_inverse=True)
+    unworn, row = record.fate[lines] == FATE["by_calendar"], rows[site[first]]
+    return Changes(
+        site[first], day[first], record.fleet.age(row, day[first] + 0.5), record.fleet.positions[row],
+        *(totals(at, net * kind, first.size) for kind in (~unworn, record.called_out[lines], unworn)),
+    )  # fmt: skip
+
+
+def lives_of(record: Record, rows: Ints, changes: Changes) -> Lives:
+    """Follow each site's parts. Their ages are known from the start only where the window saw them new."""
+    fleet, sites = record.fleet, []
+    seen_new = fleet.born[rows] >= day_numbers(record.inputs["window_start"])
+    new = fleet.hours_a_day[rows] * 0.5 * fleet.from_orders  # a change counts at noon
+    start, end = fleet.watch(rows)
+    start = np.maximum(np.maximum(start, fleet.age(rows, record.failures_from)), record.inputs["early_age"])
+    bounds = np.searchsorted(changes.site, np.arange(rows.size + 1))
+    for site, row in enumerate(rows):
+        own = slice(bounds[site], bounds[site + 1])
+        sites.append(
+            follow(
+                fleet.positions[row], changes.age[own], changes.worn[own], changes.by_calendar[own],
+                new[site] if seen_new[site] else None, start[site], end[site],
+            )
+        )  # fmt: skip
+    return Lives.of(sites)
