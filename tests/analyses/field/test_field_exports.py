@@ -147,6 +147,13 @@ def test_the_life_behind_a_calendar_is_found(tool, positions, block, before):
     assert "changed unworn are survivors" in tool(*command).err
 
 
+def test_a_few_unworn_parts_on_old_machines_do_not_cost_the_answer(tool):
+    sites, orders = simulate(np.random.default_rng(5), positions=300)
+    ran = tool(*files(sites, orders + [[*order[:4], "calendar", ""] for order in orders[::19]]))
+    assert life(ran)["scale"] == life(tool(*files(sites, orders)))["scale"]
+    assert "Divert (5%)" in ran.err
+
+
 def test_wear_found_on_visits_is_not_taken_for_a_calendar(tool):
     sites, orders = simulate(np.random.default_rng(2), scale=3000, positions=1, sites=60)
     ran = tool(*files(sites, [[*order[:4], "planned", ""] for order in orders]), "--set", "inspections_per_year=12")

@@ -14,6 +14,7 @@ from maintenance_tool._models.field_records.paired import Lives, follow
 from maintenance_tool._models.field_records.screening import combined, usual_gap
 
 _NEGLIGIBLE = 0.03  # so small a share of changes by the calendar leaves the ages much as they were
+_SMALL = 0.15  # up to this share, the counts by machine age are better than following a few of the parts
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,14 @@ class Changes:
     by_calendar: Floats
 
     @property
+    def unworn_share(self) -> float:
+        """The share of the parts that were changed unworn."""
+        return float(self.by_calendar.sum() / ((self.worn + self.by_calendar).sum() or 1))
+
+    @property
     def reset_ages(self) -> bool:
         """Whether so many parts were changed unworn that a machine's age no longer tells theirs."""
-        return bool(self.by_calendar.sum() > _NEGLIGIBLE * (self.worn + self.by_calendar).sum())
+        return self.unworn_share > _NEGLIGIBLE
 
     @property
     def excess(self) -> float:
@@ -58,7 +64,17 @@ def changes_of(record: Record, rows: Ints, lines: Ints) -> Changes:
     )  # fmt: skip
 
 
-def lives_of(record: Record, rows: Ints, changes: Changes) -> Lives:
+def lives_of(record: Record, rows: Ints, changes: Changes) -> Lives | None:
+    """The parts' own lives; None where the counts by machine age serve better."""
+    if record.fleet.from_orders:
+        return _followed(record, rows, changes)
+    if not changes.reset_ages:
+        return None
+    lives = _followed(record, rows, changes)
+    return None if changes.unworn_share < _SMALL and lives.failures.sum() < changes.worn.sum() / 2 else lives
+
+
+def _followed(record: Record, rows: Ints, changes: Changes) -> Lives:
     """Follow each site's parts. Their ages are known from the start only where the window saw them new."""
     fleet, sites = record.fleet, []
     seen_new = fleet.born[rows] >= day_numbers(record.inputs["window_start"])

@@ -52,6 +52,13 @@ def warnings(record: Record, parts: Sequence[Part]) -> Iterator[str]:
             "on that machine, far below a part's own: add a Sites table before you quote with it."
         )
     yield from _unmarked_survivors(record, parts)
+    rough = [part for part in parts if part.changes.reset_ages and not part.overall.lives]
+    if rough:
+        names = [f"{part.name} ({part.changes.unworn_share:.0%})" for part in rough]
+        yield (
+            f"Some parts were changed unworn, but too few have a known age to allow for it, for {listed(names)}. "
+            "Those changes are left out, so the life may come out too long by about that share."
+        )
     followed = [part for part in parts if part.overall.lives]
     if crowded := [part.name for part in followed if part.changes.excess]:
         yield (
@@ -109,7 +116,7 @@ def assumptions(record: Record, parts: Sequence[Part]) -> Iterator[str]:
             f"An order line up to {REPAIR_DAYS} days after a logged failure of its site and part mended that failure. "
             "Any other line was changed unworn, unless its Visit or Reason says that it was worn."
         )
-    if reset := [part.name for part in parts if part.changes.reset_ages]:
+    if reset := [part.name for part in parts if part.changes.by_calendar.any() and part.overall.lives]:
         yield (
             f"Parts changed unworn count as survivors for {listed(reset)}. Such a change takes the oldest parts, and "
             "parts of unknown age are left out. The life is that of a part which is left in until it is worn; the "

@@ -116,7 +116,7 @@ def _part(record: Record, name: str, rows: Ints, lines: Ints) -> Part:
     inputs, fleet = record.inputs, record.fleet
     width, early = inputs["band_hours"], inputs["early_age"]
     changes, lines = changes_of(record, rows, lines), lines[record.fate[lines] == FATE["used"]]
-    lives = lives_of(record, rows, changes) if fleet.from_orders or changes.reset_ages else None
+    lives = lives_of(record, rows, changes)
     site, used = np.searchsorted(rows, record.row[lines]), record.net[lines]
     age, (start, end) = fleet.age(record.row[lines], record.lines.day[lines] + 0.5), fleet.watch(rows)
     everything = count_by_band(fleet.positions[rows], start, end, width, site, age, used)
