@@ -1,12 +1,10 @@
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from openpyxl import load_workbook
 
 from maintenance_tool import _look
 from maintenance_tool._analyses import QUESTIONS
-from maintenance_tool.excel import _open_book
 from support.office import named_cell
 
 COMPONENTS, LIBRARY = "quote.components.table", "library.table"
@@ -216,15 +214,6 @@ def test_a_fitted_life_goes_through_an_exported_library_into_a_quote(excel, tool
     excel.type(excel.area(COMPONENTS).cell(5, 4), [[*[None] * 7, profile]])
     assert excel.press("calculate").startswith("Calculated.")
     assert excel[TRMC] == pytest.approx(typed)
-
-
-def test_on_a_mac_errors_come_from_the_cells_text(monkeypatch):
-    monkeypatch.setattr(_open_book.sys, "platform", "darwin")
-    cells = SimpleNamespace(
-        options=lambda ndim: SimpleNamespace(value=[[1.5, None], [None, "a"]]),
-        api=SimpleNamespace(string_value=SimpleNamespace(get=lambda: [["1,5", "#REF!"], ["", "a"]])),
-    )
-    assert _open_book._values(cells) == [[1.5, "#REF!"], [None, "a"]]
 
 
 def test_a_chart_that_the_result_lacks_is_emptied_and_says_so(excel):

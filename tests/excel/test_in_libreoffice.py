@@ -5,8 +5,10 @@ from openpyxl import load_workbook
 
 from maintenance_tool._analyses import QUESTIONS, load_all
 from maintenance_tool._files.access import shipped
+from maintenance_tool._files.workbooks import Area
 from maintenance_tool._workbook.buttons import all_buttons
 from maintenance_tool._workbook.snapshot import STALE
+from maintenance_tool.excel._link import link_to
 from support.office import named_cell
 from support.rig import Rig, uno_python
 
@@ -134,6 +136,38 @@ def test_the_library_and_set_up_buttons(office):
     assert excel.table("library.table") == [pytest.approx(row) for row in before]
     assert office.press("Start", "Check set-up", "start").startswith("All is well")
     assert office.press("Dashboard", "Check set-up", "quote").startswith("All is well")
+
+
+def test_the_bridge_lists_the_names_as_they_are_read_one_by_one(office):
+    listed = link_to(office.excel.book).listed_names()
+    for name in ("downtime_cost", COMPONENTS, "quote.cost_lines.table", "mt.quote.chart.1"):
+        assert Area.parse(listed[name]) == office.excel.area(name)
+
+
+def test_beside_another_xlwings_the_bridge_names_our_interpreter(office):
+    setting, key = office.excel.area("mt.interpreter"), office.folder / "MAINTENANCE_TOOL_PYTHON"
+    key.write_text("C:\\Ours\\python.exe\n")
+    office.press("Start", "Check set-up", "start")
+    assert office.excel.read(setting) == [["INTERPRETER_WIN", "C:\\Ours\\python.exe"]]
+    key.unlink()
+    office.press("Start", "Check set-up", "start")
+    assert office.excel.read(setting) == [[None, None]]
+
+
+def test_a_refusal_to_start_python_is_not_blamed_on_the_add_in(office):
+    (office.folder / "refuse").touch()
+    office.click("Dashboard", "Calculate")
+    (office.folder / "refuse").unlink()
+    assert "a Defender rule forbids" in office.excel["mt.quote.status"]
+
+
+def test_the_examples_buttons(office):
+    examples = office.excel.area("mt.functions.examples")
+    first = next(at for at, row in enumerate(office.excel.read(examples)) if str(row[0]).startswith("=MT_"))
+    office.backend.clear(*examples.cell(first + 1).sized(examples.rows, 1))  # here each one starts a Python
+    assert office.press("Functions", "Enter examples", "functions").startswith("Entered 1 example. Each gives")
+    assert office.press("Functions", "Clear examples", "functions").startswith("Cleared")
+    assert office.excel.read(examples.cell(first, 2)) == [[None]]
 
 
 def test_a_function_recalculates_after_an_edit_and_explains_its_error(office):

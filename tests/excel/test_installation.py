@@ -5,9 +5,8 @@ import pytest
 import xlwings
 
 from maintenance_tool import InputError
-from maintenance_tool.excel import _trial, udfs
+from maintenance_tool.excel import _trial
 from maintenance_tool.excel._installation import XLWINGS_VERSION, Computer, checks, set_up, workbook_checks
-from support import engine
 
 
 @pytest.fixture
@@ -81,10 +80,6 @@ def test_doctor_finds_a_blocked_or_badly_named_workbook(tmp_path):
 
 
 def test_the_trial_compares_excels_figures_with_the_engines(excel, monkeypatch):
-    def enter(cell, formula):
-        cell.raw_value = eval(formula[1:], vars(udfs))
-
-    monkeypatch.setattr(engine.Range, "formula", property(fset=enter))
     monkeypatch.setattr(xlwings.Book, "macro", lambda book, name: lambda: None)
     assert [check.passed for check in _trial.trial(excel.book, with_functions=False)] == [False]
     monkeypatch.setattr(xlwings.Book, "macro", lambda book, name: lambda: excel.press("calculate"))

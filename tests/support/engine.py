@@ -1,236 +1,90 @@
-"""An xlwings engine that is as awkward as Excel for Windows, and counts its calls.
+"""xlwings' own engine for Windows, running on our imitation of Excel's object model with pywin32 stubbed.
 
-xlwings' own Range, converters and UDF plumbing run on top of it. Cells live in a backend: in memory, or in
-LibreOffice. What Excel does to values is imitated from xlwings' source and Excel's documented behaviour.
+Cells live in a backend: in memory, or in LibreOffice.
 """
 
-import re
+import ctypes
+import importlib.util
 import sys
-from collections import Counter
-from decimal import Decimal
-from types import SimpleNamespace
+from datetime import datetime
+from inspect import ismethod
 from unittest import mock
 
 import xlwings
-from openpyxl import load_workbook
-from openpyxl.utils import range_boundaries
-from xlwings import base_classes
 
 from maintenance_tool._files.workbooks import Area
+from support.object_model import Application, MemoryBackend, Object, Range, Refused, Workbook, function_call
 
-ERRORS = {"#DIV/0!": -2146826281, "#N/A": -2146826246, "#REF!": -2146826265, "#VALUE!": -2146826273}
-UNKNOWN_TO_XLWINGS = {"#SPILL!": -2146826243}
 MISSING = -2147352572
+_PYWIN32 = "pythoncom pywintypes win32api win32con win32gui win32process win32timezone win32com win32com.client"
 
 
-class Engine:
-    name, type = "excel", "desktop"
-
-    @staticmethod
-    def prepare_xl_data_element(value, options):
-        assert value is None or type(value) in (str, float, int, bool), f"COM would stumble over {value!r}"
-        assert value == value, "Excel shows NaN as 65535"
-        return "" if value is None else value
-
-    @staticmethod
-    def clean_value_data(data, datetime_builder, empty_as, number_builder, err_to_str):
-        texts = {code: text if err_to_str else None for text, code in ERRORS.items()}
-        return [
-            [empty_as if c in ("", None) else texts.get(c, c) if type(c) is int else c for c in row] for row in data
-        ]
+class ComError(Exception):
+    hresult = property(lambda self: self.args[0])
+    excepinfo = property(lambda self: self.args[2])
 
 
-if "excel" not in xlwings.engines.engines_by_name:
-    xlwings.engines.add(xlwings.Engine(impl=Engine()))
+def imported_as_on_windows(name):
+    if sys.platform == "win32":
+        return importlib.import_module(name)
+    stubs = {each: mock.MagicMock() for each in _PYWIN32.split()}
+    stubs["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime)
+    stubs["win32process"].GetWindowThreadProcessId = lambda window: (1, 1)
+    sys.modules.update(stubs)  # not patch.dict, which would also forget all that is imported meanwhile
+    try:
+        with mock.patch.multiple(ctypes, create=True, oledll=mock.DEFAULT, windll=mock.DEFAULT, PyDLL=mock.DEFAULT):
+            stubs["pythoncom"].__file__ = ""
+            return importlib.import_module(name)
+    finally:
+        for each in stubs:
+            del sys.modules[each]
 
 
-def as_typed(value):
-    """What Excel stores when a program gives it this value."""
-    if not isinstance(value, str):
-        return value
-    if value.startswith("'"):
-        return value[1:]
-    assert not re.match(r"[=+@-]|[0-9 ,./-]+$", value), f"Excel would take {value!r} for a formula, number or date"
-    return value or None
+windows = imported_as_on_windows("xlwings._xlwindows")
+xlwings.engines.add(xlwings.Engine(impl=windows.engine))
 
 
-class MemoryBackend:
-    """A saved workbook's values and names."""
+class Dispatch:
+    """An object of the model as pywin32 hands it out, counting each call."""
 
-    def __init__(self, path):
-        book = load_workbook(path, data_only=True)
-        self.names = {name: f"={each.attr_text}" for name, each in book.defined_names.items()}
-        self.values, self.currency, self.colours, self.notes, self.hidden = {}, set(), {}, {}, set()
-        for sheet in book:
-            self.values[sheet.title] = {at: cell.value for at, cell in sheet._cells.items() if cell.value is not None}
-            for at, value in self.values[sheet.title].items():
-                self.values[sheet.title][at] = float(value) if type(value) is int else value
-        self.extent = {}
+    def __init__(self, target, calls):
+        vars(self).update(_oleobj_=target, _calls=calls)
 
-    def size(self, sheet):
-        cells = [(1, 1), *self.values[sheet], self.extent.get(sheet, (1, 1))]
-        return max(row for row, _ in cells), max(column for _, column in cells)
+    def _invoke(self, name, member, *arguments):
+        self._calls[name] += 1
+        try:
+            answer = member(*(getattr(each, "_oleobj_", each) for each in arguments))
+        except Refused as error:
+            details = (0, "Microsoft Excel", str(error), None, 0, -2146827284)
+            raise windows.pywintypes.com_error(-2147352567, "Exception occurred.", details, None) from None
+        return Dispatch(answer, self._calls) if isinstance(answer, Object) else answer
 
-    def read(self, sheet, row, column, rows, columns):
-        assert rows * columns < 5e6, "this read would take Excel minutes"
+    def __getattr__(self, name):
+        if not name[0].isupper():
+            raise AttributeError(name)
+        member = getattr(self._oleobj_, name)
+        if ismethod(member):
+            return lambda *arguments, **named: self._invoke(name, member, *arguments, *named.values())
+        return self._invoke(name, lambda: member)
 
-        def value(at):
-            found = self.values[sheet].get(at)
-            if (sheet, *at) in self.currency:
-                return round(Decimal(found), 4)
-            return (ERRORS | UNKNOWN_TO_XLWINGS).get(found, found)
+    def __setattr__(self, name, value):
+        assert hasattr(type(self._oleobj_), name), name
+        self._invoke(name, lambda: setattr(self._oleobj_, name, value))
 
-        return [[value((r, c)) for c in range(column, column + columns)] for r in range(row, row + rows)]
+    def __call__(self, *key):
+        return self.Item(*key)
 
-    def write(self, sheet, row, column, rows):
-        for r, cells in enumerate(rows, row):
-            for c, value in enumerate(cells, column):
-                self.values[sheet][r, c] = value
-                if value is None:
-                    del self.values[sheet][r, c]
-
-    def clear(self, sheet, row, column, rows, columns):
-        for r, c in list(self.values[sheet]):
-            if row <= r < row + rows and column <= c < column + columns:
-                del self.values[sheet][r, c]
-
-    def last_filled(self, sheet, column):
-        return max((r for r, c in self.values[sheet] if c == column), default=1)
-
-    def show(self, sheet, axis, first, count, shown):
-        lines = {(sheet, axis, at) for at in range(first, first + count)}
-        self.hidden = self.hidden - lines if shown else self.hidden | lines
-
-    def colour(self, sheet, row, column, colour):
-        self.colours[sheet, row, column] = colour
-
-    def note(self, sheet, row, column):
-        return self.notes.get((sheet, row, column))
-
-    def set_note(self, sheet, row, column, text):
-        self.notes[sheet, row, column] = text
-
-    def name(self, name):
-        return self.names.get(name)
-
-    def set_name(self, name, refers_to):
-        self.names[name] = refers_to
-
-
-class Book:
-    """The book, its application, its sheets and its names, all in one."""
-
-    engine, pid, name = Engine(), 1, "Study.xlsm"
-
-    def __init__(self, backend):
-        self.backend, self.calls, self.opened = backend, Counter(), []
-        self.app = self
-        self.sheets = lambda name: Sheet(self, name)
-        self.names = Names(self)
-        self.books = Books(self)
-
-    def call(self, method, *arguments):
-        self.calls[method] += 1
-        return getattr(self.backend, method)(*arguments)
-
-
-class Books:
-    def __init__(self, app):
-        self.app = app
-
-    def __call__(self, name):
-        raise KeyError(name)
-
-    def open(self, path, *options):
-        self.app.opened.append(path)
-        return self.app
-
-
-class Names:
-    def __init__(self, book):
-        self.book = book
-
-    def contains(self, name):
-        return self.book.call("name", name) is not None
-
-    def __call__(self, name):
-        return SimpleNamespace(refers_to=self.book.call("name", name), delete=lambda: self.add(name, None))
-
-    def add(self, name, refers_to):
-        self.book.call("set_name", name, refers_to)
-
-
-class Sheet:
-    def __init__(self, book, name):
-        self.book, self.name = book, name
-
-    def range(self, first, last=None):
-        if isinstance(first, str):
-            left, top, right, bottom = range_boundaries(first)
-        elif isinstance(first, tuple):
-            (top, left), (bottom, right) = first, last
-        else:
-            left, top, right, bottom = first.column, first.row, last.column, last.row
-        return Range(self, top, left, bottom - top + 1, right - left + 1)
-
-    @property
-    def used_range(self):
-        return Range(self, 1, 1, *self.book.call("size", self.name))
-
-
-class Range(base_classes.Range):
-    sheet = row = column = shape = None
-    api = True
-
-    def __init__(self, sheet, row, column, rows, columns):
-        self.sheet, self.row, self.column, self.shape = sheet, row, column, (rows, columns)
-
-    def __call__(self, row, column):
-        return Range(self.sheet, self.row + row - 1, self.column + column - 1, 1, 1)
-
-    def _call(self, method, *arguments):
-        return self.sheet.book.call(method, self.sheet.name, *arguments)
-
-    def _at(self, method, *arguments):
-        return self._call(method, self.row, self.column, *arguments)
-
-    @property
-    def raw_value(self):
-        rows = tuple(map(tuple, self._at("read", *self.shape)))
-        return rows[0][0] if self.shape == (1, 1) else rows
-
-    @raw_value.setter
-    def raw_value(self, data):
-        rows = data if isinstance(data, list) else [[data] * self.shape[1]] * self.shape[0]
-        self._at("write", [list(map(as_typed, row)) for row in rows])
-
-    def clear_contents(self):
-        self._at("clear", *self.shape)
-
-    def end(self, direction):
-        assert direction == "up"
-        return Range(self.sheet, self._call("last_filled", self.column), self.column, 1, 1)
-
-    row_height = property(fset=lambda self, size: self._call("show", "rows", self.row, self.shape[0], size > 0))
-    column_width = property(fset=lambda self, size: self._call("show", "columns", self.column, self.shape[1], size > 0))
-    color = property(fset=lambda self, colour: self._at("colour", colour))
-
-    @property
-    def note(self):
-        text = self._at("note")
-        return SimpleNamespace(text=text, delete=lambda: self._at("set_note", None)) if text else None
-
-    def add_note(self, text):
-        assert not self._at("note"), "Excel refuses a second note"
-        self._at("set_note", text)
+    def __iter__(self):
+        return (self.Item(number) for number in range(1, self.Count + 1))
 
 
 class Excel:
-    """A user at a workbook."""
+    """A user at a workbook. `impl` is the application, with its `calls`, `cells_read` and the files `opened`."""
 
-    def __init__(self, backend):
-        self.backend, self.impl = backend, Book(backend)
-        self.book = xlwings.Book(impl=self.impl)
+    def __init__(self, backend, name="Study.xlsm"):
+        self.backend, self.impl = backend, Application()
+        self.impl.evaluate = _evaluate
+        self.book = xlwings.Book(impl=windows.Book(Dispatch(Workbook(self.impl, backend, name), self.impl.calls)))
 
     def area(self, name):
         return Area.parse(self.backend.name(name))
@@ -262,14 +116,17 @@ class Excel:
         return self[f"mt.{place}.status"]
 
 
+def _evaluate(formula, cell):
+    call = function_call(formula, cell.Worksheet)
+    answer = call_udf(*windows_udfs(), call.name, *(MISSING if each is None else each for each in call.arguments))
+    answer = answer[call.index[0]][call.index[1]] if call.index else answer
+    return float(answer) if type(answer) is int else answer
+
+
 def windows_udfs():
     """xlwings' UDF module as on Windows, and a fresh copy of ours that is decorated by it."""
-    import importlib.util
-
-    stubs = dict.fromkeys(("pythoncom", "pywintypes", "win32com", "win32com.client"), mock.MagicMock())
     sys.modules.setdefault("xlwings.com_server", mock.MagicMock())
-    with mock.patch.dict(sys.modules, stubs):
-        server = importlib.import_module("xlwings.udfs")
+    server = imported_as_on_windows("xlwings.udfs")
     spec = importlib.util.find_spec("maintenance_tool.excel.udfs")
     ours = importlib.util.module_from_spec(spec)
     with mock.patch.multiple(xlwings, func=server.xlfunc, arg=server.xlarg):
@@ -277,20 +134,24 @@ def windows_udfs():
     return server, ours
 
 
+def as_range(rows):
+    """Rows on a sheet of their own."""
+    backend = MemoryBackend()
+    backend.values["Sheet1"] = {}
+    backend.write("Sheet1", 1, 1, rows)
+    sheet = Workbook(Application(), backend, "Book1.xlsx").Worksheets.Item(1)
+    return Range(sheet, Area("Sheet1", 1, 1, len(rows), len(rows[0])))
+
+
 def call_udf(server, ours, name, *arguments):
     """A call from a cell, through xlwings' call_udf. A list of rows stands for a range."""
-    sheet = Sheet(Book(None), "Sheet1")
 
-    def as_range(rows):
-        backend = SimpleNamespace(
-            read=lambda *where: [[(ERRORS | UNKNOWN_TO_XLWINGS).get(c, c) for c in row] for row in rows]
-        )
-        return Range(Sheet(Book(backend), "Sheet1"), 1, 1, len(rows), len(rows[0]))
+    def passed(value):
+        value = as_range(value) if isinstance(value, list) else value
+        return Dispatch(value, value.app.calls) if isinstance(value, Range) else value
 
-    passed = [as_range(each) if isinstance(each, list) else each for each in arguments]
-    passed += [MISSING] * (len(getattr(ours, name).__xlfunc__["args"]) - len(passed))
-    windows = SimpleNamespace(Range=lambda xl: xl, is_range_instance=lambda each: isinstance(each, Range))
+    missing = [MISSING] * (len(getattr(ours, name).__xlfunc__["args"]) - len(arguments))
     server.udf_modules[ours.__name__] = {"module": ours, "filetime": None}
-    with mock.patch.object(xlwings, "_xlwindows", windows, create=True):
-        rows = server.call_udf(ours.__name__, name, passed, None, Range(sheet, 1, 1, 1, 1))
+    with mock.patch.object(windows, "is_range_instance", lambda each: isinstance(each, Dispatch)):
+        rows = server.call_udf(ours.__name__, name, [*map(passed, arguments), *missing], None, passed([[None]]))
     return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows

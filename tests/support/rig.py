@@ -19,7 +19,18 @@ import xlsxwriter
 from maintenance_tool._reports.pdf import libreoffice
 
 STAND_IN = """Attribute VB_Name = "StandIn"
+Public Function GetConfig(key As String)
+    Dim value As String
+    If Dir("{folder}/" & key) <> "" Then
+        Open "{folder}/" & key For Input As #1
+        Line Input #1, value
+        Close #1
+    End If
+    GetConfig = value
+End Function
+
 Public Function RunPython(command As String)
+    If Dir("{folder}/refuse") <> "" Then Err.Raise 70
     Open "{folder}/command" For Output As #1
     Print #1, command
     Close #1

@@ -64,7 +64,19 @@ class Office:
         block.setDataArray([["" if cell is None else cell for cell in cells] for cells in rows])
 
     def enter(self, sheet, row, column, formula):
-        self.cells(sheet, row, column).getCellByPosition(0, 0).Formula = formula
+        self.cells(sheet, row, column).getCellByPosition(0, 0).Formula = formula.replace(",", ";")
+
+    def sheet_names(self):
+        return self.book.Sheets.ElementNames
+
+    def formats(self, sheet):
+        return []
+
+    def filtered(self, sheet, in_table):
+        return []
+
+    def listed_names(self):
+        return self.run("vnd.sun.star.script:VBAProject.MtBridge.MtNames?language=Basic&location=document")
 
     def clear(self, *where):
         self.cells(*where).clearContents(CONTENTS)

@@ -9,7 +9,7 @@ from maintenance_tool._analyses.analysis import Analysis
 
 
 class Button(NamedTuple):
-    """`place` is a command, or start, library or scenarios. Its status cell is named mt.<place>.status.
+    """`place` is a command, or start, library, scenarios or functions. Its status cell is mt.<place>.status.
 
     Users' workbooks keep calling with these actions and places, so none may be renamed.
     """
@@ -30,6 +30,7 @@ LIBRARY = (
     Button("Import library", "import_library", "library", "library_file"),
     Button("Export library", "export_library", "library"),
 )
+FUNCTIONS = tuple(Button(f"{verb} examples", f"{verb.lower()}_examples", "functions") for verb in ("Enter", "Clear"))
 SCENARIOS = tuple(
     Button(f"{verb} scenario", f"{verb.lower()}_scenario", "scenarios") for verb in ("Save", "Restore", "Delete")
 )
@@ -54,4 +55,5 @@ def buttons_of(analysis: Analysis) -> Sequence[Button]:
 
 def all_buttons(analyses: Sequence[Analysis]) -> list[Button]:
     """Every button of the workbook."""
-    return [*START, *LIBRARY, *SCENARIOS, *(button for analysis in analyses for button in buttons_of(analysis))]
+    of_analyses = [button for analysis in analyses for button in buttons_of(analysis)]
+    return [*START, *LIBRARY, *SCENARIOS, *FUNCTIONS, *of_analyses]

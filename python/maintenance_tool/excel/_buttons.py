@@ -30,6 +30,7 @@ from maintenance_tool._workbook.banner import NOT_DONE, status_name
 from maintenance_tool._workbook.sources import table_file
 from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read_study, setting_name, table_name
 from maintenance_tool._workbook.tables import checked_rows, write_table
+from maintenance_tool.excel import _examples, _folders, _xlwings
 from maintenance_tool.excel._open_book import OpenBook
 
 _UNDO = "Before last restore or import"
@@ -38,9 +39,7 @@ _LONGEST_STATUS = 420
 
 def press(action: str, place: str) -> None:
     """Run a button of the workbook that called, and report in its status cell."""
-    import xlwings
-
-    run(OpenBook(xlwings.Book.caller()), action, place)
+    run(OpenBook(_xlwings.load().Book.caller()), action, place)
 
 
 def run(book: OpenBook, action: str, place: str) -> None:
@@ -60,7 +59,8 @@ def run(book: OpenBook, action: str, place: str) -> None:
     if press.checked_inputs:
         with suppress(Exception):  # the status cell still gives the reason
             book.mark(press.cells_of(faults))
-    book.put(status_name(place), status[:_LONGEST_STATUS])
+    cleared = "".join(f" The filter on {sheet} was cleared, to write there." for sheet in book.cleared_filters)
+    book.put(status_name(place), status[: _LONGEST_STATUS - len(cleared)] + cleared)
 
 
 @dataclass
@@ -77,10 +77,13 @@ class _Press:
         value = self.book.at(self.book.locate(name))
         return value.strip() if isinstance(value, str) else clean_text(value)
 
+    def folder(self) -> Path:
+        """The workbook's own. On OneDrive that is a web address, and Documents stands in."""
+        own = self.text(FOLDER)
+        return Path(own) if own and "://" not in own and Path(own).is_dir() else _folders.documents()
+
     def path(self, name: str) -> Path | None:
-        """Explorer's "Copy as path" puts quotes round a path."""
-        text = self.text(name).strip('"')
-        return Path(text).expanduser() if text else None
+        return _folders.typed_path(self.text(name), self.folder())
 
     def calculate(self) -> Result:
         """Compute from the cells as they are now, saved or not, and show the result."""
@@ -90,8 +93,10 @@ class _Press:
         unfold_used_columns(book, analysis)
         result = analyse(analysis, raw)
         snapshot.forget(book, analysis)
-        show_result(book, analysis, result)
-        snapshot.keep(book, inputs)
+        with book.batch():
+            show_result(book, analysis, result)
+        with book.batch():
+            snapshot.keep(book, inputs)
         return result
 
     def cells_of(self, faults: tuple[Fault, ...]) -> list[tuple[Area, str]]:
@@ -109,13 +114,8 @@ class _Press:
         ]
 
     def new_file(self, title: str) -> Path:
-        """A path that overwrites nothing. On OneDrive the workbook's folder is a web address: Documents stands in."""
-        folder = self.path("mt.output_folder")
-        if folder is None:
-            own, home = self.text(FOLDER), Path.home()
-            local = [Path(own)] if own and "://" not in own else []
-            folder = next(each for each in (*local, home / "Documents", home) if each.is_dir())
-        return unused_path(folder, f"{title} {date.today()}", ".xlsx")
+        """A path that overwrites nothing."""
+        return unused_path(self.path("mt.output_folder") or self.folder(), f"{title} {date.today()}", ".xlsx")
 
     def chosen_tables(self, *specs: TableSpec) -> dict[str, Cells]:
         """The checked tables of the file that the user chose."""
@@ -172,11 +172,11 @@ def _calculate(press: _Press) -> str:
 def _create_report(press: _Press, internal: bool = False) -> str:
     from maintenance_tool._reports import report_bytes
 
-    analysis, result = press.analysis, press.calculate()
+    analysis = press.analysis
     title = f"{analysis.sheet} report"
     if customer := analysis.setting("customer"):
         title = f"{'INTERNAL report' if internal else 'Quote'} {press.text(setting_name(analysis, customer))[:50]}"
-    path = press.new_file(title)
+    result, path = press.calculate(), press.new_file(title)
     write_whole(path, report_bytes(analysis, result, press.path("mt.template"), internal))
     press.book.open_file(path)
     return _with_warnings(f"Wrote {path}", result)
@@ -264,4 +264,6 @@ _ACTIONS: dict[str, Callable[[_Press], str]] = {
     "import_library": _import_library,
     "export_library": _export_library,
     "check_setup": _check_setup,
+    "enter_examples": lambda press: _examples.enter(press.book),
+    "clear_examples": lambda press: _examples.clear(press.book),
 }

@@ -1,4 +1,7 @@
-"""Lays out the Functions sheet: each worksheet function with its help and a working example."""
+"""Lays out the Functions sheet: each worksheet function with its help and an example.
+
+The examples are text beside their values, since a formula would start Python whenever the workbook is opened.
+"""
 
 from __future__ import annotations
 
@@ -7,47 +10,52 @@ from typing import Any
 
 from maintenance_tool._analyses.formats import shown
 from maintenance_tool._files.workbooks import Area
-from maintenance_tool._workbook import styles
-from maintenance_tool._workbook.banner import draw_banner
+from maintenance_tool._workbook import buttons, styles
+from maintenance_tool._workbook.banner import draw_banner, draw_buttons
 from maintenance_tool._workbook.draft import Draft
 from maintenance_tool._workbook.editable import cell_value
+from maintenance_tool.excel._examples import EXAMPLES
 from maintenance_tool.excel._functions.declaration import WorksheetFunction, as_cells
 
 SHEET = "Functions"
-_DATA_COLUMN = 6
+_DATA_COLUMN = 7
 _ABOUT = (
-    "These formulas need Excel for Windows and the set-up on Start; elsewhere they show #N/A. No other sheet depends "
-    "on them. Bad input shows #VALUE!, and =MT_WHY(that cell) says why. Arguments in brackets may be left out."
+    'Formulas for your own sheets, in Excel for Windows. "Enter examples" puts each example beside the answer that it '
+    "should give. Bad input shows #VALUE!, and =MT_WHY(that cell) says why. Arguments in brackets may be left out."
 )
 
 
 def draw_functions(draft: Draft, functions: Sequence[WorksheetFunction]) -> None:
     """The sheet. The ranges that the examples take stand on its right."""
     draw_banner(draft, SHEET, styles.TAB_HELP, "Worksheet functions", _DATA_COLUMN + 7)
-    for column, width in enumerate((22, 92, 16, 3, 24, *[12] * 12), 2):
+    for column, width in enumerate((22, 92, 16, 16, 3, 24, *[12] * 12), 2):
         draft.columns(Area(SHEET, 1, column), width=width)
-    draft.cell(Area(SHEET, 2, 2, 1, 3), _ABOUT, {**styles.TEXT, "text_wrap": True})
-    draft.rows(Area(SHEET, 2, 2), height=38)
+    draw_buttons(draft, buttons.FUNCTIONS, [Area(SHEET, 1, 4)], Area(SHEET, 2, 2, 1, 4))
+    draft.cell(Area(SHEET, 3, 2, 1, 2), _ABOUT, {**styles.TEXT, "text_wrap": True})
+    draft.rows(Area(SHEET, 3, 2), height=38)
+    for column, label in enumerate(("Should give", "In your Excel"), 4):
+        draft.cell(Area(SHEET, 3, column), label, {**styles.NOTE, "align": "right", "valign": "bottom"})
     ranges = _Ranges(draft)
     row = 4
     for function in functions:
-        draft.cell(Area(SHEET, row, 2, 1, 3), function.usage, {**styles.HEADING, "shrink": True})
+        draft.cell(Area(SHEET, row, 2, 1, 4), function.usage, {**styles.HEADING, "shrink": True})
         draft.rows(Area(SHEET, row, 2), height=18)
         for label, text in (("What it gives", function.help), *((each.name, each.help) for each in function.arguments)):
             row += 1
             draft.cell(Area(SHEET, row, 2), label, styles.NOTE)
-            draft.cell(Area(SHEET, row, 3, 1, 2), text, {**styles.TEXT, "font_size": 10, "text_wrap": True})
-            draft.rows(Area(SHEET, row, 2), height=max(15, 13.5 * (1 + len(text) // 130)))
+            draft.cell(Area(SHEET, row, 3, 1, 3), text, {**styles.TEXT, "font_size": 10, "text_wrap": True})
+            draft.rows(Area(SHEET, row, 2), height=max(15, 13.5 * (1 + len(text) // 145)))
         row += 1
         text, value = _example(function, ranges)
         draft.cell(Area(SHEET, row, 2), "Example", {**styles.FIGURE_LABEL, "indent": 0, "valign": "vcenter"})
         draft.cell(Area(SHEET, row, 3), f"={text}", {**styles.FIGURE, "font_size": 10, "indent": 0, "bold": False})
         draft.paint(
-            Area(SHEET, row, 4),
+            Area(SHEET, row, 4, 1, 2),
             {**styles.FIGURE, "font_size": 11, "align": "right", "num_format": shown(value).pattern},
         )
-        draft.formula(Area(SHEET, row, 4), text, value)
+        draft.write(Area(SHEET, row, 4), [[value]])
         row += 2
+    draft.name(EXAMPLES, Area(SHEET, 4, 3, row - 4, 3))
 
 
 def _example(function: WorksheetFunction, ranges: _Ranges) -> tuple[str, Any]:

@@ -40,6 +40,8 @@ def macro_workbook(
         settings.append(["UDF MODULES", "maintenance_tool.excel.udfs"])
     draft.sheet(_CONFIG_SHEET)
     draft.write(Area(_CONFIG_SHEET, 1, 1), settings)
+    # Beside another xlwings, which keeps that file's interpreter, the bridge names ours in this row.
+    draft.name("mt.interpreter", Area(_CONFIG_SHEET, len(settings) + 1, 1, 1, 2))
     code_names = [f"Sheet{number}" for number in range(1, len(draft.sheets) + 1)]
     draft.workbook.set_vba_name("ThisWorkbook")
     for sheet, name in zip(draft.sheets.values(), code_names, strict=True):

@@ -17,10 +17,12 @@ from maintenance_tool._files.workbooks import Area
 from maintenance_tool._workbook.banner import status_name
 from maintenance_tool._workbook.buttons import buttons_of
 from maintenance_tool._workbook.study import part_name
+from maintenance_tool.excel import _xlwings
 from maintenance_tool.excel._installation import Check, Computer
 from maintenance_tool.excel._macro_workbook import WORKBOOK
 from maintenance_tool.excel._open_book import OpenBook
 
+xlwings = _xlwings.load()
 _SECONDS = 120
 _DOWNTIME_COST = 2_500  # not the example's, so that the stored results cannot pass for new ones
 _NO_ANSWER = (
@@ -31,8 +33,6 @@ _NO_ANSWER = (
 
 def trial_in_excel(computer: Computer) -> Iterator[Check]:
     """Open a copy of the shipped workbook in an Excel of its own."""
-    import xlwings
-
     try:
         app = xlwings.App(visible=computer.is_mac, add_book=False)
     except Exception as error:

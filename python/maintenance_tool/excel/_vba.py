@@ -43,12 +43,13 @@ def _wrapper(function: WorksheetFunction) -> str:
 
 
 def _help(functions: Sequence[WorksheetFunction]) -> str:
-    """Registers the help for Excel's function wizard when the workbook opens. It is no reason to ask to save."""
+    """Registers the help for Excel's function wizard when the workbook opens. That is no reason to ask to save."""
     lines = [
         "Dim wasSaved As Boolean",
         "Dim texts() As String",
         "On Error Resume Next",
         "wasSaved = ThisWorkbook.Saved",
+        "MtChooseInterpreter",
     ]
     for function in functions:
         lines.append(f"ReDim texts(1 To {len(function.arguments)})")

@@ -6,9 +6,22 @@
 from collections.abc import Callable as _Callable
 from typing import Any as _Any
 
-import xlwings as _xlwings
+from maintenance_tool.excel import _functions, _link
+from maintenance_tool.excel._xlwings import load as _load
 
-from maintenance_tool.excel import _functions
+_xlwings = _load()
+
+
+class _Unrounded(_xlwings.conversion.ValueAccessor):  # type: ignore[name-defined]
+    """Reads a range as xlwings does, but with every decimal of its currency cells."""
+
+    @classmethod
+    def reader(cls, options: _Any) -> _Any:
+        def mend(context: _Any) -> None:
+            if context.range is not None:
+                context.value = _link.unrounded(context.value, context.range.api)
+
+        return super().reader(options).append_stage(mend)
 
 
 def _exported(declared: _functions.WorksheetFunction) -> _Callable[..., _Any]:
@@ -21,7 +34,7 @@ def _exported(declared: _functions.WorksheetFunction) -> _Callable[..., _Any]:
     function.__doc__ = declared.help
     exported = _xlwings.func(category="MaintenanceTool")(function)
     for argument in declared.arguments:
-        exported = _xlwings.arg(argument.name, doc=argument.help, ndim=2, err_to_str=True)(exported)
+        exported = _xlwings.arg(argument.name, _Unrounded, doc=argument.help, ndim=2, err_to_str=True)(exported)
     exported.__doc__ = "\n".join([declared.help, "", *(f"{each.name}: {each.help}" for each in declared.arguments)])
     return exported
 

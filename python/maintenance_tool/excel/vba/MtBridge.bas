@@ -3,13 +3,21 @@ Attribute VB_Name = "MtBridge"
 ' VBA reference, which would store a path.
 Option Explicit
 
-Private Const ADD_IN As String = "xlwings.xlam!"
+Private Const ADD_IN_FILE As String = "xlwings.xlam"
+Private Const ADD_IN As String = ADD_IN_FILE & "!"
 Private Const UDF_MODULE As String = "maintenance_tool.excel.udfs"
 Private Const ERROR_VALUE As Long = 2015
 Private Const ERROR_NOT_AVAILABLE As Long = 2042
+Private Const PERMISSION_DENIED As Long = 70
+Private Const SECOND_IN_DAYS As Double = 1# / 86400
+Private Const RUN_CHECK As String = "Run ""Check MaintenanceTool"" from the Start menu, or ""maintenance-tool doctor""."
+Private Const BLOCKED As String = "Error 70 or ""Access is denied"" means that a Defender rule forbids Excel to " & _
+    "start programs: save, and drop this file on the ""Create quote"" shortcut. "
 
 ' Why each cell's function last failed, by the cell's address.
 Private reasons As Collection
+' Until when functions do not try the server again. Each try can take two minutes.
+Private pausedUntil As Double
 
 ' Runs a button's action in Python, which reports in the status cell.
 Public Sub MtPress(ByVal action As String, ByVal place As String, ByVal fileSetting As String)
@@ -22,17 +30,54 @@ Public Sub MtPress(ByVal action As String, ByVal place As String, ByVal fileSett
         If Not FileChosen(fileSetting) Then Exit Sub
     End If
     PutText "mt.folder", ThisWorkbook.Path
-    ' With a wrong interpreter RunPython returns as if all were well, and then this text stays.
-    PutText "mt." & place & ".status", "Working... If this message stays, Python did not start or finish: " & _
-        "run ""maintenance-tool doctor"" in a terminal."
-    remedy = "The xlwings add-in is not loaded. Run ""maintenance-tool setup"" in a terminal, then restart Excel."
+    ' This text stays if RunPython returns as if all were well, or fails inside the add-in, out of this handler's reach.
+    PutText "mt." & place & ".status", "Working... If this message stays, Python did not start or finish. " & _
+        BLOCKED & RUN_CHECK
+    remedy = "The xlwings add-in is not loaded. Run ""maintenance-tool setup"" or the installer, then restart Excel."
+    MtChooseInterpreter
+    remedy = ""
+    pausedUntil = 0
     ' On a Mac this returns at once, so nothing may follow it.
     Application.Run ADD_IN & "RunPython", _
         "from maintenance_tool.excel import _buttons; _buttons.press('" & action & "', '" & place & "')"
     Exit Sub
 failed:
+    If remedy = "" Then
+        remedy = "Excel could not start Python (error " & Err.Number & ": " & Err.Description & "). "
+        If Err.Number = PERMISSION_DENIED Or InStr(remedy, "denied") > 0 Then remedy = remedy & BLOCKED
+        remedy = remedy & RUN_CHECK
+    End If
     ReportFailure place, remedy
 End Sub
+
+' Where the user's xlwings settings belong to another Python, set-up records ours under a key of its own. It is copied
+' to the sheet xlwings.conf, which overrides those settings. This fails if the add-in is not loaded.
+Public Sub MtChooseInterpreter(Optional ByVal hiddenFromMacroList As Boolean)
+    Dim python As String
+    Dim setting As Object
+    ' Asked first, since Application.Run would look for an add-in that is not loaded in the current folder.
+    Set setting = Workbooks(ADD_IN_FILE)
+    python = Application.Run(ADD_IN & "GetConfig", "MAINTENANCE_TOOL_PYTHON")
+    On Error GoTo noSheet
+    Set setting = ThisWorkbook.Names("mt.interpreter").RefersToRange
+    If CStr(setting.Cells(1, 2).Value) = python Then Exit Sub
+    setting.ClearContents
+    If python <> "" Then
+        setting.Cells(1, 1).Value = "INTERPRETER_WIN"
+        setting.Cells(1, 2).Value = python
+    End If
+noSheet:
+End Sub
+
+' Every defined name and what it refers to. Python would need two slow calls for each.
+Public Function MtNames() As String
+    Dim listed As String
+    Dim defined As Object
+    For Each defined In ThisWorkbook.Names
+        listed = listed & defined.Name & vbTab & defined.RefersTo & vbLf
+    Next
+    MtNames = listed & "end"
+End Function
 
 Private Sub ReportFailure(ByVal place As String, ByVal remedy As String)
     On Error GoTo noCell
@@ -62,14 +107,22 @@ Public Function MtCall(ByVal functionName As String, ByVal values As Variant) As
     Remember "Worksheet functions need Excel for Windows. The buttons work on a Mac."
 #Else
     Dim server As Object
+    Dim began As Double
+    began = CDbl(Now)
+    If began < pausedUntil Then GoTo paused
+    ' Set beforehand, because an error inside the add-in may end this function on the spot.
+    pausedUntil = began + 600 * SECOND_IN_DAYS
     On Error GoTo noServer
     Set server = Application.Run(ADD_IN & "XLPy")
+    pausedUntil = 0
     On Error GoTo badInput
     MtCall = server.CallUDF(UDF_MODULE, functionName, values, ThisWorkbook, Application.Caller)
     Exit Function
 noServer:
+    If CDbl(Now) - began < 3 * SECOND_IN_DAYS Then pausedUntil = 0
+paused:
     MtCall = CVErr(ERROR_NOT_AVAILABLE)
-    Remember "Python cannot be reached. Run ""maintenance-tool doctor"" in a terminal."
+    Remember "Python cannot be reached. Press Check set-up to try again. " & RUN_CHECK
     Exit Function
 badInput:
     MtCall = CVErr(ERROR_VALUE)
