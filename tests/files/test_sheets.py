@@ -52,7 +52,7 @@ def test_a_second_sheet_of_data_is_named(tmp_path, second):
 
 
 def test_notes_empty_sheets_and_the_sheets_of_other_tables_raise_no_warning(tmp_path):
-    sheets = {"Notes": [["Made for hall 2"], ["Version", 3]], "A": NEW, "B": [["Site", "Age"], *OLD[1:]], "Sheet3": []}
+    sheets = {"Notes": [["Made for hall 2"], ["Version", 3]], "A": NEW, "B": [["Site"], [1], [2], [3]], "Sheet3": []}
     assert read_sheets(save_sheets(tmp_path / "t.xlsx", sheets), PARTS, SITES)[1] == []
 
 

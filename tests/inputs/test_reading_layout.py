@@ -75,7 +75,7 @@ def test_a_header_that_scales_its_numbers_gets_a_warning(tool, heading):
 
 def test_a_row_of_other_units_is_not_skipped(tool):
     ran = quote(tool, save_csv("parts.csv", [HEADER, [None, None, None, "weeks"], *BODY]))
-    assert ran.code == 2 and '"weeks" is not a number' in ran.err
+    assert ran.code == 2 and '"CRT (weeks)" is not in months' in ran.err
 
 
 def test_a_misspelt_optional_column_gets_a_warning(tmp_path):

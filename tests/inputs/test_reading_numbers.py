@@ -125,4 +125,4 @@ def test_among_readings_a_dash_is_a_gap_and_a_column_with_units_is_not_dropped_u
     table = read(save_csv(tmp_path / "t", rows), replace(PARTS, extras="numbers"))
     assert_array_equal(table.extras["Iron"], [3, math.nan, 5])
     (warning,) = table.findings.warnings
-    assert '"Depth" was not used' in warning
+    assert '"Depth", "Site" were not used. If "Depth" holds readings' in warning

@@ -20,6 +20,7 @@ from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.numbers import looks_numeric
 from maintenance_tool._inputs.raw import SPACES, Grid, Row
+from maintenance_tool._messages import Message
 
 _BLOCK = 2**20
 _MARKS = (
@@ -130,9 +131,13 @@ def _encoding(path: Path, named: str | None) -> tuple[str, tuple[str, ...]]:
     encoding = _MIXED if mixed else _code_page(bytes(invalid))
     if encoding == "cp1252" and not re.search(r"[^\W\x00-\x7f]", invalid.decode(encoding, "replace")):
         return encoding, ()
-    return encoding, (
-        f"{path} was read as {encoding}. If names look wrong, name its code page: --set encoding=cp1250.",
+    guessed = Message(
+        "reading.code_page",
+        "{file} was read as {encoding}. If names look wrong, name its code page: --set encoding=cp1250.",
+        file=str(path),
+        encoding=encoding,
     )
+    return encoding, (guessed,)
 
 
 def _beyond_ascii(lines: list[bytes]) -> list[bytes]:

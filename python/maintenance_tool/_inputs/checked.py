@@ -77,7 +77,11 @@ def check(settings: Sequence[Field], tables: Sequence[TableSpec], raw: RawInputs
 
     renames = _renames(inputs)
     columns = [_setting_column(inputs, setting) for setting in settings]
-    readers = [TableReader(spec, raw.tables.get(spec.name, Grid.of([])), renames, inputs.findings) for spec in tables]
+    grids = [raw.tables.get(spec.name, Grid.of([])) for spec in tables]
+    readers = [
+        TableReader(spec, grid, renames, inputs["column_names"] or "", inputs.findings)
+        for spec, grid in zip(tables, grids, strict=True)
+    ]
     marks: defaultdict[str, set[str]] = defaultdict(set)
     for column in columns:
         marks[inputs.place(column.field.name).source] |= column.marks
@@ -99,7 +103,7 @@ def check(settings: Sequence[Field], tables: Sequence[TableSpec], raw: RawInputs
         reader.check_currency(inputs.settings.get("currency") or "")
         for warning in grid.warnings:
             inputs.warn(warning)
-    for warning in notices.unread_sheets([reader.table.grid for reader in readers]):
+    for warning in notices.unread_sheets(grids):
         inputs.warn(warning)
     return inputs
 
@@ -124,7 +128,10 @@ def _renames(inputs: Inputs) -> dict[str, str]:
     renames = {}
     for pair in filter(str.strip, (inputs["column_names"] or "").split(";")):
         ours, equals, theirs = pair.partition("=")
-        if not equals:
-            inputs.fault("column_names", f'"{pair.strip()}" has no "=". Write pairs such as "Date=Booked on".')
-        renames[key(theirs)] = key(ours)
+        if not equals or not key(ours) or not key(theirs):
+            inputs.fault(
+                "column_names",
+                f'"{pair.strip()}" is no pair of names round a "=". Write pairs such as "Date=Booked on".',
+            )
+        renames[key(theirs)] = ours.strip()
     return renames

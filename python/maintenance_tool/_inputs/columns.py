@@ -11,7 +11,7 @@ import operator
 import re
 import unicodedata
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
 from difflib import get_close_matches
@@ -26,8 +26,9 @@ from maintenance_tool._arrays import Bools, Floats
 from maintenance_tool._inputs import dates
 from maintenance_tool._inputs.fields import NUMERIC, Field, key
 from maintenance_tool._inputs.findings import MOST_PER_COLUMN
-from maintenance_tool._inputs.numbers import OTHER_MARK, parse_number
+from maintenance_tool._inputs.numbers import OTHER_MARK, parse_number, unit_after
 from maintenance_tool._inputs.raw import BadCell, error_cell, is_blank
+from maintenance_tool._inputs.units import factor, includes_tax, unit_named
 
 _ERROR_TEXT = re.compile(
     r"#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!"
@@ -176,6 +177,7 @@ class NumberColumn(Column):
         self._values = array("d")
         self.two_ways = {".": array("q"), ",": array("q")}  # rows such as "1.170", by their separator
         self._certain = {".": array("q"), ",": array("q")}  # rows that prove each mark; the first few only
+        self._long_decimals = False  # whether a cell such as "1234.500" shows that three decimals are the habit
         self._parse = lru_cache(maxsize=2**12)(partial(parse_number, field=field))
 
     def _take_all(self, cells: list[Any]) -> bool:
@@ -205,6 +207,7 @@ class NumberColumn(Column):
             starts += codes[starts] == ord("-")
             two_ways = (ends[rows] - separators == 4) & (separators - starts <= 3) & (codes[starts] != ord("0"))
             self.two_ways[mark].extend((self.size + rows[two_ways]).tolist())
+            self._long_decimals |= bool((ends[rows] - separators > 3)[~two_ways].any())
             for row in rows[~two_ways][:_MOST_PROOFS].tolist():
                 self._prove(mark, self.size + row)
         return True
@@ -222,6 +225,7 @@ class NumberColumn(Column):
                 self.two_ways[number.mark].append(self.size)
             elif number.mark:
                 self._prove(number.mark, self.size)
+                self._long_decimals |= bool(re.search(rf"[{number.mark}][0-9]{{3}}", cell))
             if number.currency:
                 self.currencies.add(number.currency)
         elif type(cell) is float or _is_number(cell):
@@ -232,8 +236,29 @@ class NumberColumn(Column):
             self._fault(self.size, f"the cell holds the time {quoted(cell)}. Format it as a number and type it again.")
         # Accounting formats show a zero as a dash, so for money a dash could be a blank or a zero.
         elif (text := clean_text(cell).lower()) and (text not in _NO_VALUE or field.kind == "money" and len(text) == 1):
-            self._fault(self.size, lambda: f"{quoted(cell)} is not a number. Enter {field.allowed}. {field.help}")
+            self._fault(self.size, partial(self._no_number, cell))
         self._values.append(value)
+
+    def _no_number(self, cell: Any) -> str:
+        field, text = self.field, clean_text(cell)
+        if field.kind == "money" and includes_tax(text):
+            return f"{quoted(cell)} includes VAT. Enter the amount without it."
+        after = unit_after(text)
+        if (unit := unit_named(after)) and unit_named(field.unit):
+            number, times = self._parse(text.removesuffix(after)), factor(unit, field.unit)
+            value = f": {number.value * times:.6g}" if number and times and not number.two_ways else ""
+            return f"{quoted(cell)} is not a number. Enter a number of {field.unit}, not of {unit}{value}."
+        return f"{quoted(cell)} is not a number. Enter {field.allowed}. {field.help}"
+
+    def likely_thousands(self, mark: str) -> Sequence[int]:
+        """The rows such as "450.000" that this mark makes 450, though nothing else here has three decimals."""
+        rows, values = self.two_ways.get(mark, ()), np.array(self._values)
+        if not rows or self.field.kind != "money" and self.field.unit != "hours":
+            return ()
+        fine = np.abs(values - values.round(2)) > 1e-9
+        padded = not fine[rows].any()
+        fine[rows] = False
+        return rows if not fine.any() and not self._long_decimals and (padded or self.field.kind == "money") else ()
 
     def contradict(self, mark: str) -> None:
         """Report cells that prove another decimal mark than the one the user named."""

@@ -13,6 +13,7 @@ from maintenance_tool import _limits
 Kind = Literal["number", "integer", "money", "share", "text", "choice", "flag", "date"]
 NUMERIC = ("number", "integer", "money", "share")
 _FLAG_WORDS = {"yes": ("y", "true", "1", "x", "on"), "no": ("n", "false", "0", "off")}
+_WHOLE = re.compile(r"(-?[0-9]+)[.,](?:0{1,2}|0{4,})")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("\u3000￥￡￦", " ¥£₩")
 
 
@@ -28,7 +29,13 @@ def key(text: object) -> str:
 
 def same_name(text: str) -> str:
     """A user's own name (a part, a site) with only case and spacing ignored: "A-1" is not "A1"."""
-    return " ".join(narrow(text).casefold().split())
+    return whole(" ".join(narrow(text).casefold().split()))
+
+
+def whole(name: str) -> str:
+    """A name such as "1.0" without the decimals that a program gave it. "1.000" may be a thousand, and stays."""
+    found = _WHOLE.fullmatch(name) if name.endswith("0") else None
+    return found[1] if found else name
 
 
 @dataclass(frozen=True)

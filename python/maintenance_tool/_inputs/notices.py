@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 from maintenance_tool._errors import Place
-from maintenance_tool._inputs.fields import TableSpec
+from maintenance_tool._inputs.columns import quoted
+from maintenance_tool._inputs.fields import Field, TableSpec
 from maintenance_tool._inputs.header import Header
 from maintenance_tool._inputs.raw import Grid
-from maintenance_tool._messages import Message
+from maintenance_tool._messages import Message, sentences
 
 _MOST_LISTED = 12
 
@@ -67,3 +69,152 @@ def unread_sheets(grids: Sequence[Grid]) -> Iterator[Message]:
 
 def _sheet_name(name: str, hidden: bool) -> str:
     return Message("reading.hidden_name", '"{sheet}" (hidden)', sheet=name) if hidden else f'"{name}"'
+
+
+def _rows(grid: Grid, rows: Sequence[tuple[int, str]]) -> dict[str, Any]:
+    """The arguments for a message about these rows, each with its number and its words."""
+    form = "row {}" if grid.sheet or not grid.delimiter else "line {}"
+    shown = [f"{form.format(number)} ({quoted(text)})" for number, text in rows]
+    return {"place": str(Place(grid.source, grid.sheet)), "count": len(rows), "rows": some(shown)}
+
+
+def notes_left_out(grid: Grid, rows: Sequence[tuple[int, str]]) -> Message:
+    """Rows of words alone."""
+    return Message(
+        "reading.notes_left_out",
+        "{place}: {rows} {count:was|were} left out, as {count:a heading or a note|headings or notes}. "
+        "A row that should count needs its figures.",
+        **_rows(grid, rows),
+    )
+
+
+def totals_left_out(grid: Grid, rows: Sequence[tuple[int, str]]) -> Message:
+    """Totals that could have passed for data."""
+    return Message(
+        "reading.totals_left_out",
+        "{place}: {rows} {count:looks like a total, and was|look like totals, and were} left out. "
+        "If such a row is data, fill it in and give it another name.",
+        **_rows(grid, rows),
+    )
+
+
+def totals_read(grid: Grid, rows: Sequence[tuple[int, str]]) -> Message:
+    """Data that could be totals."""
+    return Message(
+        "reading.totals_read",
+        "{place}: {rows} {count:looks like a total, but was|look like totals, but were} read as data. "
+        "If such a row is a total, delete it: it counts twice.",
+        **_rows(grid, rows),
+    )
+
+
+def cut_short(place: Place, length: int, width: int) -> Message:
+    """A last line that ends early."""
+    return Message(
+        "reading.cut_short",
+        "{place}: the last line has only {length} of the {width} values that the others have. "
+        "Check that the file was not cut short.",
+        place=str(place),
+        length=length,
+        width=width,
+    )
+
+
+def unused_columns(place: Place, names: Sequence[str], hints: Sequence[Message]) -> Message:
+    """Columns with values that have no part in the result."""
+    unused = Message(
+        "reading.unused_columns",
+        "{place}: the {count:column|columns} {columns} {count:was|were} not used.",
+        place=str(place),
+        count=len(names),
+        columns=some(names),
+    )
+    return sentences(unused, *hints) if hints else unused
+
+
+def no_heading(letters: str) -> Message:
+    """A column that has no header, as `unused_columns` names it."""
+    return Message("reading.no_heading", "{letters} (no header)", letters=letters)
+
+
+def likely_column(theirs: str, ours: Field) -> Message:
+    """A hint for `unused_columns`."""
+    return Message("reading.likely_column", 'If "{theirs}" is "{ours}", rename it.', theirs=theirs, ours=ours.heading)
+
+
+def unit_in_cells(theirs: str) -> Message:
+    """A hint for `unused_columns`."""
+    return Message(
+        "reading.unit_in_cells", 'If "{theirs}" holds readings, take the unit out of its cells.', theirs=theirs
+    )
+
+
+def read_as(place: Place, theirs: str, ours: Field) -> Message:
+    """A pasted column whose own header is none of ours."""
+    return Message(
+        "reading.read_as",
+        '{place}: the values under "{theirs}" were read as "{ours}", the header above it. If they are not, move them.',
+        place=str(place),
+        theirs=theirs,
+        ours=ours.heading,
+    )
+
+
+def not_scaled(place: Place, theirs: str, ours: Field) -> Message:
+    """A header that may scale its numbers."""
+    return Message(
+        "reading.not_scaled",
+        '{place}: the numbers under "{theirs}" were taken as they stand, as "{ours}".',
+        place=str(place),
+        theirs=theirs,
+        ours=ours.heading,
+    )
+
+
+def hinted_mark(place: Place, mark: str, column: str) -> Message:
+    """A decimal mark that only an unused column shows."""
+    return Message(
+        "reading.hinted_mark",
+        '{place}: numbers such as 1{mark}170 were read with "{mark}" as the decimal mark, as in the column '
+        '"{column}". If that is wrong, --set decimal_mark={other}.',
+        place=str(place),
+        mark=mark,
+        column=column,
+        other="comma" if mark == "." else "point",
+    )
+
+
+def likely_thousands(place: Place, value: float, mark: str) -> Message:
+    """An amount with three decimals, in a file that may mix its decimal marks."""
+    return Message(
+        "reading.likely_thousands",
+        '{place}: "{text}" was read as {value:g}, because "{mark}" is the decimal mark of other numbers in the file. '
+        "If it is {thousands:.0f}, type it so, and any others like it.",
+        place=str(place),
+        text=f"{value:.3f}".replace(".", mark),
+        value=value,
+        mark=mark,
+        thousands=value * 1000,
+    )
+
+
+def mixed_currencies(place: Place, signs: Sequence[str]) -> Message:
+    """Amounts in more than one currency."""
+    return Message(
+        "reading.mixed_currencies",
+        "{place}: amounts are in {signs} and {last}. None was converted.",
+        place=str(place),
+        signs=", ".join(signs[:-1]),
+        last=signs[-1],
+    )
+
+
+def other_currency(place: Place, sign: str, currency: str) -> Message:
+    """Amounts in another currency than the study's."""
+    return Message(
+        "reading.other_currency",
+        "{place}: amounts are in {sign}, but the currency is {currency}. None was converted.",
+        place=str(place),
+        sign=sign,
+        currency=currency,
+    )

@@ -4,29 +4,25 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
 from datetime import date
 from numbers import Real
 from typing import NamedTuple
 
-from maintenance_tool._inputs.fields import Field, key, narrow
+from maintenance_tool._inputs.fields import Field, narrow
+from maintenance_tool._inputs.units import SIGN, is_unit, without_net
 
-_CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|BRL|MXN|SGD|HKD|KRW|TRY|AED"
-_SIGN = rf"(?i:{_CODES}|euros?)|(?:US|[ACRS]|NZ|HK)?\$|[€£¥₹₩₺₪]|kr\.?|zł|Kč|Fr\.|R(?!\S)"  # R1 is a name
-_CURRENCY = re.compile(rf"^([-+]?)\s*({_SIGN})\s*|\s*({_SIGN})$")
+_CURRENCY = re.compile(rf"^([-+]?)\s*({SIGN})\s*|\s*({SIGN})$")
 _PLAIN = re.compile(r"-?[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
 _NUMERIC = re.compile(r" ?[-+]?[.,]?[0-9][-+0-9.,:/eET]* ?")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(r"(?:[0-9]*([.,])[0-9]+|[0-9]+[.,]?)(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ ])(?:[0-9]{2}\1)*[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
-_UNIT_WORDS = {"hours": ("h", "hr", "hrs", "hour"), "months": ("mo", "month"), "years": ("y", "yr", "yrs", "year")}
 _UNSEEN = re.compile("[\0\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _GUARDED = re.compile(r"""^'|^="(.*)"$""")  # what exporters add to keep Excel from converting a value
-_SIGN_CODES = {
-    "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "¥": "JPY CNY", "₹": "INR", "₩": "KRW", "₺": "TRY",
-    "₪": "ILS", "$": "USD CAD AUD NZD SGD HKD MXN BRL", "US$": "USD", "A$": "AUD", "C$": "CAD", "R$": "BRL",
-    "S$": "SGD", "NZ$": "NZD", "HK$": "HKD", "KR": "SEK NOK DKK", "ZŁ": "PLN", "KČ": "CZK", "FR": "CHF", "R": "ZAR",
-}  # fmt: skip
+_NO_CENTS = re.compile(r"(?<=[0-9])([.,]) ?[-=—]+$")  # "450.000,-"
+_UNIT_AFTER = re.compile(r"(.*?[0-9][.,]?)\s*((?![eE][-+]?[0-9])(?:[^\W\d]|[/×(\[]).*)")
+_LETTER = re.compile(r"[^\W\d]{2}")
+ANY_NUMBER = Field("", "", "money", "", minimum=-math.inf)
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -39,25 +35,15 @@ class Number(NamedTuple):
     currency: str = ""
 
 
-def is_unit(text: str, field: Field) -> bool:
-    """Whether this text spells the field's unit."""
-    return bool(field.unit) and key(text) in (key(field.unit), *_UNIT_WORDS.get(field.unit, ()))
-
-
 def looks_numeric(cell: object) -> bool:
     """Whether a cell is a number, a date, or text of nothing but digits and their signs."""
     return bool(_NUMERIC.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, Real | date)
 
 
-def is_currency(text: str) -> bool:
-    """Whether this text is a currency sign or code."""
-    return re.fullmatch(_SIGN, text.strip()) is not None
-
-
-def same_currency(signs: Iterable[str]) -> bool:
-    """Whether these signs and codes can all stand for one currency."""
-    names = [sign.strip(" .").upper() for sign in signs]
-    return not names or bool(set.intersection(*(set(_SIGN_CODES.get(name, name).split()) for name in names)))
+def unit_after(text: str) -> str:
+    """The words after the number that a text starts with, as in "3 wk"."""
+    found = _UNIT_AFTER.fullmatch(narrow(text).strip())
+    return found[2] if found and looks_numeric(found[1].replace(" ", "")) else ""
 
 
 def parse_number(text: str, field: Field) -> Number | None:
@@ -69,14 +55,17 @@ def parse_number(text: str, field: Field) -> Number | None:
     factor, currency = 1.0, ""
     if text.startswith("(") and text.endswith(")"):
         factor, text = -1.0, text[1:-1].strip()
-    if field.kind == "money" and (sign := _CURRENCY.search(text)):
-        currency, text = sign[2] or sign[3], _CURRENCY.sub(r"\1", text, count=1)
     if field.kind == "money":
-        text = re.sub(r"[.,]-+$", "", text)
-    if field.kind == "share" and text.endswith("%"):
+        text = without_net(text).rstrip(",;") if _LETTER.search(text) else text
+        if field.unit:
+            text = text.removesuffix(field.unit).rstrip()
+        if sign := _CURRENCY.search(text):
+            currency, text = sign[2] or sign[3], _CURRENCY.sub(r"\1", text, count=1)
+    elif field.kind == "share" and text.endswith("%"):
         factor, text = factor * 100, text[:-1].rstrip()
-    if (unit := re.search(r"\s*([^\W\d]+)\.?$", text)) and is_unit(unit[1], field):
-        text = text[: unit.start()]
+    elif (unit := _UNIT_AFTER.fullmatch(text)) and is_unit(unit[2], field):
+        text = unit[1]
+    text = _NO_CENTS.sub(r"\g<1>00", text)
     if text[:1] in ("-", "+"):
         factor, text = -abs(factor) if text[0] == "-" else factor, text[1:].lstrip()
     elif text.endswith("-"):  # as accounting systems export a credit

@@ -1,107 +1,132 @@
-"""Which rows below a header are data: not blank rows, repeated headers, a row of units, or totals."""
+"""Which rows below a header are data: not blank rows, further headers, headings, notes or totals."""
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator
 from itertools import dropwhile, islice
 
 from maintenance_tool._errors import Place
+from maintenance_tool._inputs import notices
 from maintenance_tool._inputs.columns import clean_text, says_nothing
-from maintenance_tool._inputs.fields import NUMERIC, Field, TableSpec, narrow
+from maintenance_tool._inputs.fields import NUMERIC, Field, TableSpec, key, narrow
 from maintenance_tool._inputs.findings import Findings
-from maintenance_tool._inputs.header import Header
-from maintenance_tool._inputs.numbers import is_currency, is_unit, parse_number
+from maintenance_tool._inputs.header import Header, Renames, is_header, match
+from maintenance_tool._inputs.headings import BRACKETED, has_two_senses
+from maintenance_tool._inputs.notes import Notes, has_value, is_figure
 from maintenance_tool._inputs.raw import SPACES, Grid, Row, is_blank
+from maintenance_tool._inputs.totals import Ruling, Totals
+from maintenance_tool._inputs.units import units_in
 
 Numbered = list[tuple[int, Row]]
 
 CHUNK = 2_000
-_WORD = r"(?:totals?|totaal|totale|totalt|sum|summe|gesamt|gesamtsumme|gesamtergebnis|eindtotaal|合計|合计|총계|итого)"
-_TOTAL = re.compile(rf"((?:grand|sub|zwischen)[ -]?)?{_WORD} ?:?")
-_AVERAGE = "average|mean|median|gemiddelde|mittelwert"
-_MENTION = re.compile(rf"\b(?:(?:sub|zwischen)?{_WORD}|{_AVERAGE})\b")
-_LETTER = re.compile(r"[^\x00-@]")
-_SUMMED = 2_000  # a row is compared with the sum of at most this many above it
+_AHEAD = 200  # a total at the top is compared with at most this many rows below it
+_RULE = re.compile(r"[-=_*+| ]*[-=_*]{3}[-=_*+| ]*")
 
 
 class DataRows:
     """A table's rows in chunks, each row with its number and as wide as the header."""
 
-    def __init__(self, grid: Grid, spec: TableSpec, header: Header, findings: Findings) -> None:
-        self._grid, self._header, self._findings = grid, header, findings
+    def __init__(self, grid: Grid, spec: TableSpec, header: Header, renames: Renames, findings: Findings) -> None:
+        self._grid, self._spec, self._header, self._renames, self._findings = grid, spec, header, renames, findings
         self._width = len(header.texts)
         self._fields = {header.positions[each.name]: each for each in spec.columns if each.name in header.positions}
-        self._used = list(self._fields) if spec.extras == "ignore" else range(self._width)
         self._first = min(self._fields)
-        self._recent: list[Row] = []  # the latest rows of data
-        self._section = 0  # how many rows of data there are since the last total
-        self._names: set[str] = set()  # words such as Total that have proved to be names
+        self._typed = {at: each for at, each in self._fields.items() if each.kind in (*NUMERIC, "date")}
+        self._used = list(self._fields) if spec.extras == "ignore" else range(self._width)
+        self._totals = Totals(self._fields, [at for at in self._used if at not in self._fields])
+        self._telling: list[int] = []  # the columns that show at a glance whether rows are ordinary
         self._lengths: dict[int, int] = {}  # each number of values on a line, with the first such line
+        self._previous = max([header.row, *header.below])  # the last row so far that was not blank
+        self._note_in = Notes(spec, self._fields, self._width, grid.delimiter)
+        self._notes: dict[int, str] = {}  # by row
+        self._bare_names: set[int] = set()  # rows that are headings only if other rows follow them
+        self._unfinished: Numbered = []  # such a row, while none has
+        self._ruled: dict[Ruling, list[tuple[int, str]]] = {Ruling.LIKELY: [], Ruling.DOUBTFUL: []}
+        self.left_out: dict[int, str] = dict.fromkeys(header.below, "header")  # by row: header, note or total
+        self.like_totals: set[int] = set()  # rows that were read as data all the same
+        self.currencies: set[str] = set()  # named in further headers
 
     def __iter__(self) -> Iterator[Numbered]:
-        rows = dropwhile(lambda row: row[0] <= self._header.row, self._grid.rows())
+        start = self._previous
+        rows = dropwhile(lambda row: row[0] <= start, self._grid.rows())
         held: Numbered = []  # the last row so far, which is judged when it is known whether others follow
         while chunk := list(islice(rows, CHUNK)):
             plain = self._is_plain(chunk)
             filled = chunk if plain else list(self._filled(chunk))
             if not filled:
                 continue
-            kept = self._without_totals(held, last=False)
-            kept += self._keep(filled[:-1]) if plain else self._without_totals(filled[:-1], last=False)
+            kept = self._judged(held, filled[:1])
+            kept += self._keep(filled[:-1]) if plain else self._judged(filled[:-1], filled[-1:])
             held = filled[-1:]
             if kept:
                 yield kept
-        if kept := self._without_totals(held, last=True):
+        if kept := self._judged(held, []) + self._unfinished:
             yield kept
         self._check_lengths(last=kept[0][0] if kept else 0)
+        self._report()
 
     def _is_plain(self, chunk: Numbered) -> bool:
         """Whether these are all ordinary rows of data, as in most of a long file."""
         rows = [row for _, row in chunk]
-        if not self._recent or set(map(len, rows)) != {self._width}:
+        if not self._totals.recent or not self._typed or set(map(len, rows)) != {self._width}:
             return False
-        leads = [{row[at] for row in rows} for at in range(self._first + 1)]
-        if any(map(is_blank, leads[-1])):
+        figures, filled = self._telling = self._telling or self._fullest()
+        if not all(map(is_figure, {row[figures] for row in rows})) or any(map(is_blank, {r[filled] for r in rows})):
             return False
-        text = "\n".join(cell for lead in leads for cell in lead if isinstance(cell, str))
-        if _LETTER.search(text) and _MENTION.search(text.lower()):
-            return False
-        heading = self._header.texts[self._first]
-        if heading in _tidy(text) and heading in map(_tidy, leads[-1]):
+        leads = {*range(self._first + 1), *self._totals.labelled}
+        if any(self._totals.mentioned({row[at] for row in rows}) for at in leads):
             return False
         self._lengths.setdefault(self._width, chunk[0][0])
+        self._previous = chunk[-1][0]
         return True
 
+    def _fullest(self) -> list[int]:
+        """The column with the most figures so far, and the fullest of the others."""
+        rows = self._totals.recent
+        figures = max(self._typed, key=lambda at: sum(is_figure(row[at]) for row in rows))
+        others = [at for at in sorted(self._used) if at != figures] or [figures]
+        return [figures, max(others, key=lambda at: sum(not is_blank(row[at]) for row in rows))]
+
     def _filled(self, chunk: Numbered) -> Iterator[tuple[int, Row]]:
-        texts, width, first = self._header.texts, self._width, self._first
+        """The rows that hold something and are no header. Those that are notes are recorded as such."""
+        width, delimiter = self._width, self._grid.delimiter
         for number, row in chunk:
             length = len(row)
-            if self._grid.delimiter in SPACES and length not in (0, width):
-                self._findings.fault(
-                    Place(self._grid.source, row=number),
-                    f"the line has {length} values between spaces, but the table has {width} columns. Write n/a for a "
-                    "value that is missing, and put quotes round any that holds a space.",
-                )
-                continue
             if length < width:
                 row = [*row, *[""] * (width - length)]
-            elif length > width and self._grid.delimiter and not all(map(is_blank, row[width:])):
+            too_long = length > width and delimiter and not all(map(is_blank, row[width:]))
+            if not too_long and all(is_blank(row[position]) for position in self._used):
+                continue
+            after_gap, self._previous = number > self._previous + 1, number
+            figures = any(has_value(row[at], column) for at, column in self._typed.items())
+            odd = not figures or after_gap or length != width or str(row[self._first]).endswith(":")
+            if not figures and self._is_header(number, row) or self._is_same_header(row):
+                self.left_out[number] = "header"
+            elif odd and (note := self._note_in.text(row, length, after_gap)):
+                self._notes[number] = note
+                if not after_gap and self._note_in.may_be_name(row):
+                    self._bare_names.add(number)
+                yield number, row
+            elif delimiter in SPACES and length != width:
+                self._uneven(number, row, length)
+            elif too_long:
                 self._too_long(number, length)
-                continue
-            if is_blank(row[first]) and all(is_blank(row[position]) for position in self._used):
-                continue
-            if (
-                isinstance(row[first], str)
-                and _tidy(row[first]) == texts[first]
-                and list(map(_tidy, row[:width])) == texts
-            ):
-                continue
-            if number == self._header.row + 1 and self._holds_units(row):
-                continue
-            self._lengths.setdefault(length, number)
-            yield number, row
+            else:
+                self._lengths.setdefault(length, number)
+                yield number, row
+
+    def _uneven(self, number: int, row: Row, length: int) -> None:
+        """Between spaces, nothing shows which column a line skips."""
+        if length < self._width and self._totals.is_total_word(row[0]):
+            self.left_out[number] = "total"
+            return
+        self._findings.fault(
+            Place(self._grid.source, row=number),
+            f"the line has {length} values between spaces, but the table has {self._width} columns. Write n/a for a "
+            "value that is missing, and put quotes round any that holds a space.",
+        )
 
     def _too_long(self, number: int, length: int) -> None:
         self._findings.fault(
@@ -118,86 +143,106 @@ class DataRows:
             if length > self._width and self._grid.delimiter == ",":
                 self._too_long(number, length)
             elif length < self._width and number == last and len(self._lengths) == 2:
-                self._findings.warn(
-                    f"{Place(self._grid.source, row=number)}: the last line has only {length} of the {self._width} "
-                    "values that the others have. Check that the file was not cut short."
-                )
+                self._findings.warn(notices.cut_short(Place(self._grid.source, row=number), length, self._width))
 
-    def _holds_units(self, row: Row) -> bool:
-        """Whether a row only restates the columns' own units."""
-        units = [(column, _tidy(row[at]).strip("()[]")) for at, column in self._fields.items()]
-        units = [(column, text) for column, text in units if not says_nothing(text)]
-        signs = [text for column, text in units if column.kind == "money" and is_currency(text)]
-        if not units or not all(text in signs or is_unit(text, column) for column, text in units):
+    def _is_same_header(self, row: Row) -> bool:
+        texts = self._header.texts
+        return row[self._first] == texts[self._first] and [_tidy(cell) for cell in row[: self._width]] == texts
+
+    def _is_header(self, number: int, row: Row) -> bool:
+        """Whether a row repeats the header, its units or the line below it. One that differs from it is a fault."""
+        header, texts = self._header, [_tidy(cell) for cell in row[: self._width]]
+        units = {at: text.strip("()[] ") for at, text in enumerate(texts) if not says_nothing(text)}
+        if list(map(key, texts)) == list(map(key, header.texts)) or _RULE.fullmatch(" ".join(texts)):
+            return True
+        if units and units == header.units:
+            return True
+        if len(units) < 2:
             return False
-        self._header.currencies.update(signs)
+        lower = match(number, row, self._spec, self._renames)
+        if not is_header(lower, header, row):
+            return False
+        for column in self._spec.columns:
+            if problem := self._difference(lower, column):
+                at = lower.positions.get(column.name, header.positions.get(column.name, 0))
+                self._findings.fault(Place(self._grid.source, self._grid.sheet, number, self._grid.left + at), problem)
         return True
 
+    def _difference(self, lower: Header, column: Field) -> str:
+        """Why the rows below a second header cannot be read by the first, as far as this column goes."""
+        header = self._header
+        above, at = header.positions.get(column.name), lower.positions.get(column.name)
+        remedy = f"Make the rows below it match the header in row {header.row}, and delete this row."
+        if at is not None and at != above:
+            return f'this is a second header, with "{lower.texts[at]}" in another column than the first. {remedy}'
+        if above is None or lower.texts[above] in ("", header.texts[above]):
+            return ""
+        if at is None or lower.verdicts[at].problem or not self._means_the_same(column, at, lower):
+            return f'this is a second header, with "{lower.texts[above]}" below "{header.texts[above]}". {remedy}'
+        self.currencies.update(lower.verdicts[at].currencies)
+        return ""
+
+    def _means_the_same(self, column: Field, at: int, lower: Header) -> bool:
+        """Two names of one column may differ in their unit, or as Failed does from Censored."""
+        one, other = self._header.meaning(at), lower.meaning(at)
+        if column.kind in NUMERIC:
+            return bool(column.unit) or column.kind == "money" or _unit(other) in (set(), _unit(one))
+        return not has_two_senses(column) or key(one) == key(other)
+
     def _keep(self, rows: Numbered) -> Numbered:
-        self._recent += [row for _, row in rows]
-        self._section += len(rows)
-        if len(self._recent) > 2 * _SUMMED:
-            del self._recent[: -_SUMMED - 1]
+        self._totals.add([row for _, row in rows])
+        self._unfinished = [] if rows else self._unfinished
         return rows
 
-    def _without_totals(self, rows: Numbered, last: bool) -> Numbered:
+    def _judged(self, rows: Numbered, after: Numbered) -> Numbered:
+        """The rows that are data. `after` is the row that follows them, if any does."""
         kept: Numbered = []
-        for number, row in rows:
-            if self._is_total(number, row, last):
-                self._section = 0
+        for index, (number, row) in enumerate(rows, 1):
+            self._unfinished = []
+            if number in self._notes:
+                self._take_note(number, row)
+                continue
+            ahead = 1 if self._totals.recent else _AHEAD
+            ruling = self._totals.judge(row, [other for _, other in (rows[index : index + ahead] + after)[:ahead]])
+            if ruling in self._ruled:
+                self._ruled[ruling].append((number, clean_text(next(cell for cell in row if not is_blank(cell)))))
+            if ruling in (Ruling.TOTAL, Ruling.LIKELY):
+                self.left_out[number] = "total"
+                self._totals.start_section()
+                continue
+            kept.append((number, row))
+            if ruling is not Ruling.DATA:
+                self.like_totals.add(number)
+            if ruling is Ruling.DOUBTFUL:
+                self._totals.start_section()
             else:
-                kept += self._keep([(number, row)])
+                self._totals.add([row])
         return kept
 
-    def _is_total(self, number: int, row: Row, last: bool) -> bool:
-        """A site may really be called Total, so the word alone is not enough."""
-        position, cell = next((at, cell) for at, cell in enumerate(row) if not is_blank(cell))
-        label = cell.lower() if isinstance(cell, str) else ""
-        named = bool(_MENTION.search(label))
-        if not named and not last or label in self._names:
-            return False
-        others = [(column, row[at]) for at, column in self._fields.items() if not named or at != position]
-        if any(column.kind not in NUMERIC and not says_nothing(cell) for column, cell in others):
-            self._names.update([label] if named else [])
-            return False
-        partial = any(column.required and says_nothing(cell) for column, cell in others)
-        word, aside = _TOTAL.fullmatch(_tidy(label)), position not in self._fields
-        if word and (word[1] or partial) or (named or partial) and self._sums(row, least=1 if word else 2):
-            return True
-        place = Place(self._grid.source, self._grid.sheet, number, self._grid.left + position)
-        if word and last and self._recent:
-            self._findings.warn(f"{place}: this row was left out as a total. If it is data, give it another name.")
-            return True
-        summary = word or aside and re.fullmatch(_AVERAGE, _tidy(label).rstrip(" :"))
-        if self._recent and (summary or last and (named and aside or self._sums(row, least=4))):
-            self._findings.warn(f"{place}: this row looks like a total, but was read as data. If it is one, delete it.")
-        self._names.update([label] if summary else [])
-        return False
+    def _take_note(self, number: int, row: Row) -> None:
+        self._totals.start_section(self._notes[number])
+        if self._totals.is_total_word(self._notes[number]):
+            self.left_out[number] = "total"
+            del self._notes[number]
+        else:
+            self.left_out[number] = "note"
+            self._unfinished = [(number, row)] if number in self._bare_names else []
 
-    def _sums(self, row: Row, least: int) -> bool:
-        """Whether each number in a row is the sum of its column: since the last total, or from the top."""
-        totals = {at: _number(row[at], column) for at, column in self._fields.items() if column.kind in NUMERIC}
-        totals = {at: total for at, total in totals.items() if total}
-        return bool(totals) and any(
-            all(
-                math.isclose(sum(_number(each[at], self._fields[at]) for each in self._recent[-count:]), total,
-                             rel_tol=1e-6)
-                for at, total in totals.items()
-            )
-            for count in {self._section, len(self._recent)}
-            if least <= count <= _SUMMED
-        )  # fmt: skip
+    def _report(self) -> None:
+        for number, _ in self._unfinished:
+            del self._notes[number], self.left_out[number]
+        if self._notes:
+            self._findings.warn(notices.notes_left_out(self._grid, list(self._notes.items())))
+        if rows := self._ruled[Ruling.LIKELY]:
+            self._findings.warn(notices.totals_left_out(self._grid, rows))
+        if rows := self._ruled[Ruling.DOUBTFUL]:
+            self._findings.warn(notices.totals_read(self._grid, rows))
 
 
 def _tidy(cell: object) -> str:
     return narrow(clean_text(cell))
 
 
-def _number(cell: object, column: Field) -> float:
-    """A cell's number, or 0. In a sum, "1.170" is taken for a thousand where decimals are rarely so many."""
-    number = parse_number(clean_text(cell), column)
-    if number is None:
-        return 0.0
-    return (
-        number.value * 1000 if number.two_ways and isinstance(cell, str) and column.kind != "number" else number.value
-    )
+def _unit(heading: str) -> set[str]:
+    bracketed = BRACKETED.fullmatch(heading)
+    return units_in(heading) or ({key(bracketed[2])} if bracketed else set())
