@@ -115,8 +115,10 @@ def test_a_protected_sheet_is_read(tool):
         (csv_text(COMPONENTS[1:]).encode(), "no header row"),
         (b"%PDF-1.7\n", "neither a workbook nor a text table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\x02", "neither a workbook nor a text table"),
-        (b"<html><table><tr><td>Component</td></tr></table></html>", "a web page or XML"),
-        (b'<?xml version="1.0"?><Workbook/>', "a web page or XML"),
+        ("<html><p>Please log in</p></html>".encode("utf-16"), "a web page or XML"),
+        (b"MIME-Version: 1.0\n\n<table><tr><td>A=\n1</td></tr></table>", "a web page or XML"),
+        (b"<table><tr><td>Component</td></tr><tr><td>Sho", "ends within its table"),
+        (b'<?xml version="1.0"?><Workbook><Table><Row><Cell/></Row></Table></Workbook>', "a web page or XML"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

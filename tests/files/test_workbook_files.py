@@ -34,7 +34,7 @@ def test_workbooks_give_the_clean_quote(tool, save, name, rows):
 
 
 @needs_libreoffice
-@pytest.mark.parametrize("kind", ["xlsx", "xls", "xlsm"])
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "xlsm", "ods"])
 def test_as_libreoffice_saves_them(tool, kind):
     def formats(sheet):
         sheet.parent.epoch = CALENDAR_MAC_1904

@@ -8,7 +8,8 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from typing import Any
 from maintenance_tool import _limits
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import reading
+from maintenance_tool._files.web_page import MARKUP, web_grid
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.numbers import looks_numeric
@@ -28,9 +30,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
-_MARKUP = re.compile(
-    rb"(?:\xef\xbb\xbf)?\s*(?:<(?:\?xml|!doctype|html|head|meta|table|div|style)\b|mime-version:)", re.I
-)
 _DELIMITERS = (*",;\t|", *SPACES)
 _SPACED = {
     " ": re.compile(r'"[^"]*"|[^\W\d]\S* (?:\([^)]*\)|\[[^]]*\])|\S+'),
@@ -49,15 +48,23 @@ codecs.register_error("maintenance_tool.cp1252", _as_cp1252)
 
 
 def delimited_grid(path: Path, spec: TableSpec, renames: Mapping[str, str], encoding: str | None) -> Grid:
-    """The file's rows, split at the delimiter under which its header reads best."""
+    """The file's rows, split at the delimiter under which its header reads best. It may be a web page."""
     if path.is_file() and path.stat().st_size > _limits.UNPACKED_BYTES:
         raise InputError(f"{path} is over the limit of {_limits.UNPACKED_BYTES / 1e6:,.0f} MB. Split it.")
     encoding, warnings = _encoding(path, encoding)
+    if MARKUP.match(_text(path, encoding, 1_000)):
+        page = web_grid(path, _text(path, encoding))
+        return replace(page, warnings=(*page.warnings, *warnings))
 
     delimiter = _delimiter({each: _first_rows(path, encoding, each) for each in _DELIMITERS}, spec, renames)
     grid = Grid(lambda: _rows(path, encoding, delimiter), str(path), delimiter=delimiter, warnings=warnings)
     _refuse_too_long(path, grid, spec)
     return grid
+
+
+def _text(path: Path, encoding: str, size: int = -1) -> str:
+    with _opened(path, encoding) as text:
+        return text.read(size).lstrip("\ufeff")
 
 
 def _first_rows(path: Path, encoding: str, delimiter: str) -> list[Row]:
@@ -100,8 +107,6 @@ def _encoding(path: Path, named: str | None) -> tuple[str, tuple[str, ...]]:
     """The encoding, and a warning if it is a guess. One run may read several files, so a file's own mark wins."""
     with reading(path) as file:
         block = file.read(_BLOCK)
-        if _MARKUP.match(block):
-            raise InputError(f"{path} is a web page or XML, whatever its name. Open it in Excel and save it as .xlsx.")
         for mark, encoding in _MARKS:
             if block.startswith(mark):
                 return encoding, ()
@@ -166,16 +171,30 @@ def _refuse_too_long(path: Path, grid: Grid, spec: TableSpec) -> None:
         raise InputError(f"{path}: the {spec.title} table is over the limit of {spec.max_rows:,} rows. Split it.")
 
 
-def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, Row]]:
-    line, width = 1, 0
+@contextmanager
+def _opened(path: Path, encoding: str) -> Iterator[io.TextIOWrapper]:
     codec, errors = ("utf-8", "maintenance_tool.cp1252") if encoding == _MIXED else (encoding, "strict")
     try:
         with reading(path) as file, io.TextIOWrapper(file, codec, errors, newline="") as text:
-            lines = (each.strip("\ufeff\x1a\0") for each in text)
-            if delimiter in SPACES:
-                yield from enumerate((_spaced(each, delimiter) for each in lines), 1)
-                return
-            reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+            yield text
+    except LookupError:
+        raise InputError(f'"{encoding}" is not a text encoding. Use one such as utf-8 or cp1252.') from None
+    except UnicodeError:
+        raise InputError(
+            f"{path} is not {encoding} text throughout, or was cut short. Save it as CSV UTF-8, or name its code "
+            "page: --set encoding=cp1252."
+        ) from None
+
+
+def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, Row]]:
+    line, width = 1, 0
+    with _opened(path, encoding) as text:
+        lines = (each.strip("\ufeff\x1a\0") for each in text)
+        if delimiter in SPACES:
+            yield from enumerate((_spaced(each, delimiter) for each in lines), 1)
+            return
+        reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+        try:
             for row in reader:
                 if reader.line_num > line:
                     if row[-1].endswith(_END) or _swallowed_rows(row, delimiter, width):
@@ -184,15 +203,8 @@ def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, Row]
                     return
                 yield line, row
                 line, width = reader.line_num + 1, len(row) or width
-    except LookupError:
-        raise InputError(f'"{encoding}" is not a text encoding. Use one such as utf-8 or cp1252.') from None
-    except UnicodeError:
-        raise InputError(
-            f"{path} is not {encoding} text throughout, or was cut short. Save it as CSV UTF-8, or name its code "
-            "page: --set encoding=cp1252."
-        ) from None
-    except csv.Error as error:
-        raise _QuoteError(f"{path}, line {line}: {error}. Check the quotation marks on that line.") from None
+        except csv.Error as error:
+            raise _QuoteError(f"{path}, line {line}: {error}. Check the quotation marks on that line.") from None
 
 
 def _spaced(line: str, gap: str) -> list[str]:

@@ -1,14 +1,15 @@
-"""Workbooks as cells and defined names, from .xlsx, .xlsm and .xls files. They are only ever read."""
+"""Workbooks as cells and defined names, from .xlsx, .xlsm, .xls and .ods files. They are only ever read."""
 
 from __future__ import annotations
 
 import io
 import posixpath
 import re
+import shutil
 import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Set
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Set
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -25,11 +26,12 @@ Cells = list[list[Any]]  # a sheet from A1, row by row
 LAST_ROW = 1_048_576
 
 _REFERENCE = re.compile(r"=?(?:'((?:[^']|'')+)'|([^'!]+))!\$?([A-Z]+)\$?(\d+)(?::\$?([A-Z]+)\$?(\d+))?")
-_MERGED = BadCell(
+MERGED = BadCell(
     "a merged number",
     "the number is merged over several rows, and could be for each or for all. Unmerge it and fill in every row.",
 )
 _SHARED, _MOST_SHARED = (float, str), 300_000
+_PACKED = (".csv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
 _SPARE_BLOCKS = 4  # of formats below the last value; more are cut off before the values are read
 
 
@@ -143,17 +145,21 @@ class SavedBook(Book):
     def _reference(self, name: str) -> str | None:
         return self.names.get(name.lower())
 
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception:  # the parsers raise all sorts for a damaged file
-            raise InputError(
-                f"{self.source} is damaged, incomplete or not an Excel workbook. Open it in Excel and save it as "
-                ".xlsx, or fetch it again."
-            ) from None
+    def _reading(self) -> AbstractContextManager[None]:
+        return _damage_named(self.source)
+
+
+@contextmanager
+def _damage_named(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception:  # the parsers raise all sorts for a damaged file
+        raise InputError(
+            f"{source} is damaged, incomplete or not an Excel workbook. Open it in Excel and save it as .xlsx, or "
+            "fetch it again."
+        ) from None
 
 
 class _ZippedBook(SavedBook):
@@ -165,8 +171,6 @@ class _ZippedBook(SavedBook):
         super().__init__(path)
         with self._reading():
             self._zip = zipfile.ZipFile(io.BytesIO(content))
-            if sum(part.file_size for part in self._zip.infolist()) > _limits.UNPACKED_BYTES:
-                raise _too_large(path)
             index = ElementTree.fromstring(self._zip.read("xl/workbook.xml"))
             links = ElementTree.fromstring(self._zip.read("xl/_rels/workbook.xml.rels"))
             targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
@@ -204,7 +208,7 @@ class _ZippedBook(SavedBook):
             if spot is None:
                 raise InputError(f"{self.source}, somewhere on the sheet {sheet}: {cell.message}")
             _put(cells, *spot, cell)
-        return _unmerged(cells, found.merges)
+        return unmerged(cells, found.merges)
 
     def _trimmed(self, sheet: str, found: Survey) -> Any:
         """The workbook with one sheet, and that without the formatted rows below its last value."""
@@ -242,13 +246,17 @@ def _put(cells: Cells, row: int, column: int, value: Any) -> None:
     cells[row - 1][column - 1] = value
 
 
-def _unmerged(cells: Cells, merges: list[tuple[int, int, int]]) -> Cells:
+def _spread(cell: Any) -> Any:
+    """What a merged cell is worth in its lower rows."""
+    return cell if isinstance(cell, str | date | bool | BadCell | None) else MERGED
+
+
+def unmerged(cells: Cells, merges: list[tuple[int, int, int]], spread: Callable[[Any], Any] = _spread) -> Cells:
     """A name or date merged over several rows holds for each that has values of its own."""
     covered = []
     for top, bottom, column in merges:
         if top < min(bottom, len(cells)) and column <= len(cells[top - 1]):
-            value = cells[top - 1][column - 1]
-            value = value if isinstance(value, str | date | bool | BadCell | None) else _MERGED
+            value = spread(cells[top - 1][column - 1])
             covered += [(row, column, value) for row in range(top + 1, min(bottom, len(cells)) + 1)]
     for row, column, _ in covered:
         _put(cells, row, column, None)  # LibreOffice keeps values hidden under a merged cell
@@ -266,14 +274,14 @@ class _BinaryBook(SavedBook):
 
         super().__init__(path)
         if "EncryptedPackage".encode("utf-16-le") in content:
-            raise _protected(path)
+            raise protected(path)
         with self._reading():
             try:
                 self._book = xlrd.open_workbook(
                     file_contents=content, logfile=io.StringIO(), on_demand=True, formatting_info=True, ragged_rows=True
                 )
             except xlrd.XLRDError as error:
-                raise _protected(path) if "encrypted" in str(error) else error from None
+                raise protected(path) if "encrypted" in str(error) else error from None
             self.sheet_names = self._book.sheet_names()
             states = zip(self.sheet_names, self._book._sheet_visibility, strict=True)  # known without loading a sheet
             self.hidden_sheets = {sheet for sheet, hidden in states if hidden}
@@ -307,10 +315,44 @@ class _BinaryBook(SavedBook):
             found = self._book.sheet_by_name(sheet)
             cells = [[value(cell) for cell in row] for row in found.get_rows()]
         self._hidden_rows[sheet] = {at + 1 for at, row in found.rowinfo_map.items() if row.hidden or not row.height}
-        return _unmerged(cells, [(top + 1, bottom, left + 1) for top, bottom, left, _ in found.merged_cells])
+        return unmerged(cells, [(top + 1, bottom, left + 1) for top, bottom, left, _ in found.merged_cells])
 
 
-def _protected(path: Path) -> InputError:
+def _zipped(path: Path, content: bytes) -> SavedBook:
+    """The workbook in a zip archive, of whichever kind."""
+    with _damage_named(str(path)):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        parts = archive.infolist()
+        if sum(part.file_size for part in parts) > _limits.UNPACKED_BYTES:
+            raise _too_large(path)
+        if any("\\" in part.orig_filename for part in parts):
+            return _zipped(path, _with_slashes(archive))
+        names = set(archive.namelist())
+        if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
+            from maintenance_tool._files.opendocument import OpenDocumentBook
+
+            return OpenDocumentBook(path, archive)
+    if "xl/workbook.bin" in names:
+        raise InputError(f"{path} is a binary workbook (.xlsb). Open it in Excel and save it as .xlsx.")
+    if "Index/Document.iwa" in names:
+        raise InputError(f"{path} is a file of Apple's Numbers or Pages. Export the table from there as .xlsx.")
+    if packed := [name for name in sorted(names) if "xl/workbook.xml" not in names and name.endswith(_PACKED)]:
+        raise InputError(f"{path} is a zip archive. Unpack it, and name a file from it, such as {packed[0]}.")
+    return _ZippedBook(path, content)
+
+
+def _with_slashes(archive: zipfile.ZipFile) -> bytes:
+    """An archive whose folders are parted by backslashes, as older .NET writes them, in the standard's form."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for part in archive.infolist():
+            with archive.open(part) as old, copy.open(part.filename.replace("\\", "/"), "w") as new:
+                shutil.copyfileobj(old, new)
+    return content.getvalue()
+
+
+def protected(path: Path) -> InputError:
+    """The error for a file that is encrypted."""
     return InputError(f"{path} is protected by a password. Save a copy without one.")
 
 
@@ -322,7 +364,7 @@ def open_book(path: Path) -> SavedBook | None:
     """The workbook in a file, or None if it is not one. The content decides, not the file's ending."""
     with reading(path) as file:
         start = file.read(8)
-        kind = _ZippedBook if start[:4] == b"PK\3\4" else _BinaryBook if start[:4] == b"\xd0\xcf\x11\xe0" else None
+        kind = _zipped if start[:4] == b"PK\3\4" else _BinaryBook if start[:4] == b"\xd0\xcf\x11\xe0" else None
         if kind is None:
             return None
         if path.stat().st_size > _limits.UNPACKED_BYTES:

@@ -79,7 +79,7 @@ class InputTable:
     def fault(self, row: int | None, name: str, message: str) -> None:
         """Record a fault in a cell: its cause, then its remedy."""
         if row is not None and self.rows[row] in self.like_totals:
-            message = f"this row looks like a total. If it is one, delete it. If it is not: {message}"
+            message += " But if this row is a total, as it seems to be, delete it instead."
         self.findings.fault(self.place(row, name), message)
 
 

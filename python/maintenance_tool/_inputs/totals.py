@@ -90,7 +90,9 @@ class Totals:
         first = next(at for at, cell in enumerate(row) if not is_blank(cell))
         for at in (first, *self.labelled):
             if isinstance(row[at], str) and (label := _mention(row[at])) and label not in self._names:
-                return at, label
+                if at == first or re.search(_WORD, label):
+                    return at, label
+                self._names.add(label)
         return first, ""
 
     def judge(self, row: Row, following: Sequence[Row]) -> Ruling:
@@ -103,11 +105,13 @@ class Totals:
             return Ruling.TOTAL
         if self._has_identity(row, at):
             self._names.add(label)
-            return Ruling.NAMED
+            return Ruling.DATA
         if re.fullmatch(_STATISTIC, _QUALIFIER.sub("", label)):
             ruling = Ruling.LIKELY if self._is_thin(row, at) else Ruling.DOUBTFUL if self.recent else Ruling.NAMED
         elif pure:
             ruling = self._called_total(row, at, label, following)
+            if not re.search(_WORD, label) and not self._is_thin(row, at) and ruling is not Ruling.NAMED:
+                ruling = Ruling.DOUBTFUL  # "All" is a name more often than "Total" is
         else:
             ruling = self._mentioning_total(row, at, last=not following)
         if ruling in (Ruling.NAMED, Ruling.DOUBTFUL):
