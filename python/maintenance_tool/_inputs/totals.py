@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import lru_cache
@@ -30,7 +31,7 @@ _SUBTOTAL = re.compile(rf"\b{_PART}{_WORD}\b")
 _QUALIFIER = re.compile(
     rf"\b(?:{_WORD}|{_ALONE}|per|a|of|for|the|in|above|year|years|yearly|annual|annum|jaar|jahr|pro|month|once|one|off"
     r"|time|recurring|running|operating|investment|capex|opex|costs?|kosten|price|amount|value|sum|parts|spares|spare"
-    rf"|components|items|lines|rows|units|positions|hours|general|général|page|section|group)\b|{SIGN.lower()}|[\W\d_]"
+    rf"|components|items|lines|rows|units|positions|hours|general|général|page|section|group|{SIGN})\b|[\W\d_]"
 )
 _MOST_SUMMED = 2_000  # a row is compared with the sum of at most this many above it
 _LONGEST_RUN = 40  # and with that of every run of up to this many
@@ -60,6 +61,7 @@ class Totals:
         self._section = 0  # how many of them came since the last total or heading
         self._heading = ""
         self._names: set[str] = set()  # words such as Total that have proved to be names
+        self._doubts: Counter[str] = Counter()  # a word that is doubted again and again is a name too
         self._tries = 0
 
     def add(self, rows: Sequence[Row]) -> None:
@@ -108,30 +110,35 @@ class Totals:
             return Ruling.DATA
         if re.fullmatch(_STATISTIC, _QUALIFIER.sub("", label)):
             ruling = Ruling.LIKELY if self._is_thin(row, at) else Ruling.DOUBTFUL if self.recent else Ruling.NAMED
+        elif not re.search(_WORD, label):  # "All" is a name more often than "Total" is
+            ruling = self._unlabelled(row, not following, hinted=True)
+            self._names.update([label] if ruling is Ruling.DATA else [])
         elif pure:
             ruling = self._called_total(row, at, label, following)
-            if not re.search(_WORD, label) and not self._is_thin(row, at) and ruling is not Ruling.NAMED:
-                ruling = Ruling.DOUBTFUL  # "All" is a name more often than "Total" is
         else:
             ruling = self._mentioning_total(row, at, last=not following)
-        if ruling in (Ruling.NAMED, Ruling.DOUBTFUL):
+        self._doubts[label] += ruling is Ruling.DOUBTFUL
+        if ruling is Ruling.NAMED or self._doubts[label] > 2:
             self._names.add(label)
         return ruling
 
     def _called_total(self, row: Row, at: int, label: str, following: Sequence[Row]) -> Ruling:
         """A row whose name says that it is a total, and nothing else."""
-        if self._is_partial(row, at) or not self._filled(row, at):
+        if not self._filled(row, at):
             return Ruling.TOTAL
+        partial = self._is_partial(row, at)
         worded = any(
             self._fields[other].kind not in NUMERIC for other in self._filled(row, at) if other in self._fields
         )
         runs = self._runs(row) if self.recent else (following[:count] for count in range(2, len(following) + 1))
         for run in runs:
             summed, _ = self._summed(row, run)
-            if len(summed) > 1 and len(run) > 1 and not worded:
+            if summed and partial or len(summed) > 1 and len(run) > 1 and not worded:
                 return Ruling.TOTAL
             if summed and (not worded or len(summed) > 1 or max(summed) >= _NO_CHANCE or self._is_thin(row, at)):
                 return Ruling.LIKELY
+        if partial:
+            return Ruling.LIKELY
         if not self.recent:
             alone = following and all(other[at] != row[at] for other in following)
             return Ruling.DOUBTFUL if alone else Ruling.NAMED
@@ -150,9 +157,9 @@ class Totals:
                     return Ruling.LIKELY if sure else Ruling.DOUBTFUL
         return Ruling.DOUBTFUL if self.recent and last and at not in self._fields else Ruling.NAMED
 
-    def _unlabelled(self, row: Row, last: bool) -> Ruling:
-        """A row that only its figures can show to be a total."""
-        if not last and (self._tries >= _MOST_TRIES or not self._is_thin(row, -1)):
+    def _unlabelled(self, row: Row, last: bool, hinted: bool = False) -> Ruling:
+        """A row that only its figures can show to be a total, though a word such as "All" may have `hinted` at it."""
+        if not last and not hinted and (self._tries >= _MOST_TRIES or not self._is_thin(row, -1)):
             return Ruling.DATA
         if any(each.kind == "date" and not says_nothing(row[at]) for at, each in self._fields.items()):
             return Ruling.DATA
@@ -161,16 +168,16 @@ class Totals:
         priced = any(
             each.kind == "money" and each.name and not says_nothing(row[at]) for at, each in self._numeric.items()
         )
-        for run in self._runs(row, short=priced and self._is_thin(row, -1)):
+        for run in self._runs(row, short=hinted or priced and self._is_thin(row, -1)):
             summed, others = self._summed(row, run)
-            if len(run) < 2 or not summed or others:
+            if len(run) < 2 or not summed or others and not hinted:
                 continue
             self._tries -= 1
-            if self._is_partial(row, -1) and (not named or len(summed) > 1 or max(summed) >= _NO_CHANCE):
+            if self._is_partial(row, -1) and (hinted or not named or len(summed) > 1 or max(summed) >= _NO_CHANCE):
                 return Ruling.LIKELY if named else Ruling.TOTAL
             if self._is_thin(row, -1) and max(summed) >= _NO_CHANCE and (priced or len(run) > 2):
-                return Ruling.DOUBTFUL if named else Ruling.LIKELY
-            if last and (len(run) >= 4 - priced or len(summed) > 2):
+                return Ruling.DOUBTFUL
+            if hinted or last and (len(run) >= 4 - priced or len(summed) > 2):
                 return Ruling.DOUBTFUL
         return Ruling.DATA
 
