@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from maintenance_tool import _limits
@@ -13,14 +15,18 @@ from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean
 from maintenance_tool._inputs.fields import Field, TableSpec, same_name
 from maintenance_tool._inputs.table import InputTable
-from maintenance_tool._lifetimes.distributions import FAMILIES, Lifetime, parameters
+from maintenance_tool._lifetimes.distributions import FAMILIES, Exponential, Lifetime, Weibull, parameters
 from maintenance_tool._lifetimes.doubt import Doubt
 from maintenance_tool._lifetimes.rates import Life, RenewalRate
 
 SHORT_LIFE_HOURS = 100  # few parts last less, and many last that many years or months
 COMPONENT = Field(
     "component", "Component", "text", "The name of the part, such as Divert.",
-    required=True, aliases=("Part", "Component name", "Name"), suggestions="library.component",
+    required=True, aliases=("Part", "Component name", "Name", "Part name"), suggestions="library.component",
+)  # fmt: skip
+PART_NUMBER = Field(
+    "part_number", "Part number", "text", "The library is searched by this first, and then by the name.",
+    aliases=("Part no", "Part nr", "Item number", "Item no", "Article number", "Material number", "PN", "P/N"),
 )  # fmt: skip
 PROFILE = Field(
     "profile", "Profile", "text", "The usage profile under which the library lists this part, such as Fast and busy.",
@@ -47,6 +53,30 @@ _RATE = (
           unit="hours", above=0),
 )  # fmt: skip
 LIFE_COLUMNS = (DISTRIBUTION, *PARAMETERS, *_RATE)
+BEARING_SHAPE = 1.5  # the Weibull shape that is usual for rolling bearings
+DATA_SHEET_COLUMNS = (
+    Field("mtbf", "MTBF", "number",
+          "A data sheet's mean life, in place of a distribution. The life is exponential, or Weibull with a Shape.",
+          unit="hours", above=0, aliases=("MTTF",)),
+    Field("l10", "L10", "number",
+          f"A data sheet's age by which 10% fail. The life is Weibull; a blank Shape is {BEARING_SHAPE}.",
+          unit="hours", above=0, aliases=("B10", "L10h", "L10 life", "B10 life")),
+)  # fmt: skip
+NATURAL, CUT_SHORT = "natural", "between replacements"
+_RECORD = (
+    Field("life_kind", "Life is", "choice",
+          "Natural: until the part would have failed. Between replacements: as visits cut it short, which the quote "
+          "undoes. Blank is natural, except in a row that field wrote in format version 1.",
+          choices={NATURAL: (), CUT_SHORT: ("cut short",)}),
+    Field("record_inspections", "Visits in the record", "number",
+          "For a life between replacements: the visits a year that cut it short. Blank takes the customer's of today.",
+          unit="a year", minimum=0, maximum=_limits.VISITS_PER_YEAR),
+    Field("crt_months", "CRT", "number", "For components that give none of their own.",
+          unit="months", minimum=0, maximum=1200, aliases=("P-F interval",)),
+)  # fmt: skip
+# Format version 1 had no column for the kind of life. This is the source that `field` gave its rows in it.
+_FIELD_SOURCE_1 = re.compile(r"Work orders in .*, \d{4}-\d\d-\d\d to \d{4}-\d\d-\d\d: (direct|plotted) fit", re.DOTALL)
+_SAME_LIFE = 0.02  # two figures for one life may differ by so much, as data sheets round them
 _DOUBT = (
     Field("doubt_first", "Doubt in shape or mean", "number",
           "From a fit: the standard error of the logarithm of the Shape, or of the Mean.", minimum=0, maximum=10),
@@ -61,6 +91,7 @@ LIBRARY = TableSpec(
     (
         replace(COMPONENT, suggestions=()), replace(PROFILE, suggestions=()), *LIFE_COLUMNS, *_DOUBT,
         Field("source", "Source", "text", "Where this lifetime comes from."),
+        *_RECORD, PART_NUMBER,
     ),
     label_column="component", shared=True, max_rows=_limits.COMPONENTS,
 )  # fmt: skip
@@ -90,6 +121,10 @@ class GivenLife:
     kind: str  # a key of FAMILIES, "given" or "table"
     doubt: Doubt | None = None
     source: str = ""  # set when it came from the library
+    data_sheet: str = ""  # "mtbf" or "l10", where the shape was assumed for one
+    cut_short: bool = False  # it is the time between replacements, which visits had shortened
+    record_inspections: float = math.nan
+    crt_months: float = math.nan  # the library's
 
     def __str__(self) -> str:
         if isinstance(self.life, Lifetime):
@@ -103,9 +138,9 @@ class GivenLife:
 
 
 def library_row(component: str, profile: str, lifetime: Lifetime, doubt: Doubt | None, source: str) -> dict[str, Any]:
-    """A lifetime as a row of the library, for `Result.library_rows`."""
+    """A natural lifetime as a row of the library, for `Result.library_rows`."""
     kind = next(name for name, family in FAMILIES.items() if isinstance(lifetime, family))
-    row = {"component": component, "profile": profile, "distribution": kind, "source": source}
+    row = {"component": component, "profile": profile, "distribution": kind, "source": source, "life_kind": NATURAL}
     errors = (doubt.first, doubt.second, doubt.correlation) if doubt else ()
     doubts = {column.name: float(error) for column, error in zip(_DOUBT, errors, strict=False)}
     return {**row, **{name: float(value) for name, value in parameters(lifetime).items()}, **doubts}
@@ -119,16 +154,33 @@ class Lifetimes:
         self._horizon = horizon  # stands in for a missing "Renewals over"
         self._library, self._bands = (inputs.tables[spec.name] for spec in LIFETIME_TABLES)
         self._library_rows, self._band_rows = _by_name(self._library), _by_name(self._bands)
+        self._numbered_rows = _by_name(self._library, "part_number")
         self.without_hours: list[str] = []  # components for which the horizon stood in
 
-    def from_row(self, table: InputTable, row: int, need_distribution: bool = False) -> GivenLife | None:
-        """The life in a row of a table with COMPONENT, PROFILE and LIFE_COLUMNS."""
-        declared = {column.name for column in table.spec.columns}
-        return self._checked(
-            lambda name: table[name][row] if name in declared else None,
-            lambda name, message: table.fault(row, name, message),
-            need_distribution,
-        )
+    def from_row(
+        self, table: InputTable, row: int, need_distribution: bool = False, usage: str = ""
+    ) -> GivenLife | None:
+        """The life in a row of a table with COMPONENT, PROFILE and LIFE_COLUMNS.
+
+        `usage` is the profile to prefer where the row names none.
+        """
+        return self._checked(_getter(table, row, usage), partial(table.fault, row), need_distribution)
+
+    def is_lacking(self, table: InputTable, row: int) -> bool:
+        """Whether a row says nothing of its life, and the library does not know the part."""
+        get = _getter(table, row, "")
+        numbers = (get(column.name) for column in (*PARAMETERS, *_RATE, *DATA_SHEET_COLUMNS))
+        return not (get("distribution") or any(map(_is_filled, numbers)) or self._profiles(get))
+
+    def _profiles(self, get: Getter) -> dict[str, list[int]] | None:
+        number, name = same_name(get("part_number") or ""), same_name(get("component") or "")
+        by_number = number and (self._numbered_rows.get(number) or self._library_rows.get(number))
+        if by_number:
+            return by_number
+        # A row for another part number is another part, whatever its name.
+        numbers = self._library["part_number"]
+        named = self._library_rows.get(name, {}).items()
+        return {key: kept for key, rows in named if (kept := [at for at in rows if not (number and numbers[at])])}
 
     def from_settings(self, need_distribution: bool = True) -> GivenLife | None:
         """The life in settings named as COMPONENT, PROFILE, DISTRIBUTION and PARAMETERS are."""
@@ -147,6 +199,8 @@ class Lifetimes:
 
     def _build(self, get: Getter, fault: Faulter, in_library: bool) -> GivenLife | None:
         filled = [column.name for column in (*PARAMETERS, *_RATE) if _is_filled(get(column.name))]
+        if not in_library and any(_is_filled(get(column.name)) for column in DATA_SHEET_COLUMNS):
+            return self._from_data_sheet(get, fault, filled)
         kind = get("distribution") or ("given" if filled[:1] == ["renewals"] else "")
         if not kind and filled or kind in ("", "library") and in_library:
             fault("distribution", f"the kind of life is missing. Enter one of {', '.join(FAMILIES)}, given, table.")
@@ -172,9 +226,40 @@ class Lifetimes:
         hours: Any = get("renewals_over") if "renewals_over" in filled else self._horizon
         return GivenLife(RenewalRate((float(hours),), (float(get("renewals")),)), kind)
 
+    def _from_data_sheet(self, get: Getter, fault: Faulter, filled: list[str]) -> GivenLife | None:
+        """An MTBF or an L10 makes a life where the row has no other, and must agree with any that it has."""
+        kind, mtbf, l10 = get("distribution"), get("mtbf"), get("l10")
+        column = "l10" if _is_filled(l10) else "mtbf"
+        given: GivenLife | None
+        if kind in ("", "Weibull", "exponential") and not set(filled) - {"shape"}:
+            assumed = "shape" not in filled and kind != "exponential"
+            shape = 1.0 if kind == "exponential" or (assumed and column == "mtbf") else BEARING_SHAPE
+            unit = Weibull(get("shape") if "shape" in filled and kind != "exponential" else shape, 1.0)
+            scale = l10 / unit.quantile(0.1) if column == "l10" else mtbf / unit.mean_life
+            life = Exponential(scale) if unit.shape == 1 else Weibull(unit.shape, scale)
+            given = GivenLife(life, "exponential" if unit.shape == 1 else "Weibull", data_sheet=column * assumed)
+        else:
+            mean = mtbf if kind in ("normal", "lognormal") and "mean" not in filled else get("mean")
+            others = {"mtbf": None, "l10": None, "mean": mean}
+            given = self._build(lambda name: others[name] if name in others else get(name), fault, in_library=False)
+        if given is None:
+            return None
+        if not isinstance(given.life, Lifetime):
+            fault(column, "the row gives two lives: this one, and a renewal rate. Clear one of them.")
+            return None
+        for name, typed, implied in (("mtbf", mtbf, given.life.mean_life), ("l10", l10, given.life.quantile(0.1))):
+            if _is_filled(typed) and abs(typed / implied - 1) > _SAME_LIFE:
+                fault(
+                    name,
+                    f"the row gives two lives that disagree. The other ({given}) makes this {implied:,.0f} hours, "
+                    f"not {typed:,.0f}. Clear one of them, or correct the Shape.",
+                )
+                return None
+        return given
+
     def _look_up(self, get: Getter, fault: Faulter) -> GivenLife | None:
         library, component, profile = self._library, get("component") or "", get("profile") or ""
-        profiles = self._library_rows.get(same_name(component))
+        profiles = self._profiles(get)
         if not profiles:
             hint = did_you_mean(component, library["component"][:500])
             fault(
@@ -183,8 +268,9 @@ class Lifetimes:
                 "Choose a distribution and enter its parameters, or add the part to the library.",
             )
             return None
-        rows = _for_profile(profiles, profile)
+        rows = _for_profile(profiles, profile, get("usage") or "")
         if not rows:
+            profile = profile or get("usage")
             known = listed([f'"{library["profile"][each[0]]}"' for each in profiles.values()])
             cause = f'no profile "{profile}"' if profile else "several profiles"
             fault("profile", f"the library has {cause} for {component}. Choose from {known}.")
@@ -192,13 +278,16 @@ class Lifetimes:
         row, *repeats = rows
         for repeat in repeats:
             library.fault(repeat, "component", f"this part and profile are also in row {library.rows[row]}. Keep one.")
-        given = self._build(lambda name: library[name][row], lambda *what: library.fault(row, *what), in_library=True)
+        given = self._build(_getter(library, row, ""), partial(library.fault, row), in_library=True)
         source = ", ".join(filter(None, ("Library", library["profile"][row], library["source"][row])))
-        return given and replace(given, source=source)
+        kind = library["life_kind"][row] or (CUT_SHORT if _FIELD_SOURCE_1.match(library["source"][row]) else NATURAL)
+        record = {name: float(library[name][row]) for name in ("record_inspections", "crt_months")}
+        cut_short = bool(given and isinstance(given.life, Lifetime) and kind == CUT_SHORT)
+        return given and replace(given, source=source, cut_short=cut_short, **record)  # type: ignore[arg-type]
 
     def _from_bands(self, get: Getter, fault: Faulter) -> GivenLife | None:
         bands, component = self._bands, get("component") or ""
-        rows = _for_profile(self._band_rows.get(same_name(component), {}), get("profile") or "")
+        rows = _for_profile(self._band_rows.get(same_name(component), {}), get("profile") or "", get("usage"))
         if not rows:
             fault("distribution", f'the Age bands have no rows for "{component}" with this profile. Add them.')
             return None
@@ -215,19 +304,26 @@ class Lifetimes:
         return GivenLife(RenewalRate(tuple(bands["to_age"][rows]), tuple(bands["renewals"][rows])), "table")
 
 
+def _getter(table: InputTable, row: int, usage: str) -> Getter:
+    declared = {column.name for column in table.spec.columns}
+    return lambda name: table[name][row] if name in declared else usage if name == "usage" else None
+
+
 def _is_filled(value: Any) -> bool:
     return value is not None and not math.isnan(value)
 
 
-def _by_name(table: InputTable) -> dict[str, dict[str, list[int]]]:
+def _by_name(table: InputTable, column: str = "component") -> dict[str, dict[str, list[int]]]:
     index: dict[str, dict[str, list[int]]] = {}
-    for row, (component, profile) in enumerate(zip(table["component"], table["profile"], strict=True)):
+    for row, (component, profile) in enumerate(zip(table[column], table["profile"], strict=True)):
         index.setdefault(same_name(component), {}).setdefault(same_name(profile), []).append(row)
     return index
 
 
-def _for_profile(profiles: dict[str, list[int]], profile: str) -> list[int]:
-    """The rows of a profile. None needs naming when a part has only one."""
+def _for_profile(profiles: dict[str, list[int]], profile: str, usage: str | None) -> list[int]:
+    """The rows of a profile, or else of the machine's `usage`. None needs naming when a part has only one."""
+    if not profile and usage and same_name(usage) in profiles:
+        return profiles[same_name(usage)]
     if not profile and len(profiles) == 1:
         return next(iter(profiles.values()))
     return profiles.get(same_name(profile), [])

@@ -8,17 +8,20 @@ damage with probability p, and R(x) = E[min(u, x)] over the CRT's distribution, 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintenance_tool._arrays import Floats
-from maintenance_tool._lifetimes.distributions import Gamma, Lifetime, Lognormal
+from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lifetime, Lognormal
 
 CRT_DISTRIBUTIONS = ("fixed", "exponential", "gamma", "lognormal")
 FIXED, EXPONENTIAL, GAMMA, LOGNORMAL = range(4)
 CRT_VARIATIONS = (0.01, 10.0)  # the range of a CRT's SD over its mean
 _NEGLIGIBLE = 1e-12
 _BATCH_CELLS = 2**16
+_RARE, _LONGEST = 1e-5, 2000  # a CRT is followed until so few are longer, or to so many times its mean
 
 
 def preventive_fraction(
@@ -54,6 +57,29 @@ def varying_crt(distribution: int, mean: ArrayLike, variation: ArrayLike) -> Lif
     if distribution == GAMMA:
         return Gamma(1 / np.square(variation), mean * np.square(variation))
     return Lognormal(mean, np.multiply(mean, variation))
+
+
+def visible_time(mean: Floats, distribution: Ints, variation: Floats, limit: Floats) -> Floats:
+    """E[min(CRT, limit)], for a row of limits for each CRT."""
+    time = np.minimum(limit, mean[:, None])
+    for crt, rows in _varying(mean, distribution, variation):
+        time[rows] = crt.restricted_mean(limit[rows])
+    return time
+
+
+def longest_crt(mean: Floats, distribution: Ints, variation: Floats) -> Floats:
+    """For each CRT, a time that hardly any part's exceeds."""
+    longest = mean.astype(float)
+    for crt, rows in _varying(mean, distribution, variation):
+        longest[rows] = np.minimum(crt.quantile(1 - _RARE)[:, 0], _LONGEST * mean[rows])
+    return longest
+
+
+def _varying(mean: Floats, distribution: Ints, variation: Floats) -> Iterator[tuple[Lifetime, Ints]]:
+    for kind in (EXPONENTIAL, GAMMA, LOGNORMAL) if distribution.any() else ():
+        if (rows := np.flatnonzero((distribution == kind) & (mean > 0))).size:
+            means = mean[rows, None]
+            yield Exponential(means) if kind == EXPONENTIAL else varying_crt(kind, means, variation[rows, None]), rows
 
 
 def _series(distribution: int, visits: Floats, chance: Floats, variation: Floats) -> Floats:
