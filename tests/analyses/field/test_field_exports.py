@@ -50,7 +50,7 @@ def test_each_layout_gives_the_plain_answer(tool, name, said):
 
 def test_lines_with_no_part_are_listed(tool):
     data = export(tool, edited("labour-only-lines.csv", ",,1", ",NA,")).json
-    assert data["how_read"].startswith("Read 43 order lines: 39 as wear (39 parts); 4 left out (4 with no part).")
+    assert data["how_read"].startswith("Read 43 order lines: 39 as wear (39 parts); 4 lines left out (4 with no part).")
     assert data["order_lines"]["left_out"]["no_part"]["rows"][:2] == [4, 9]
 
 

@@ -9,6 +9,7 @@ from maintenance_tool._analyses.field.failure_log import REPAIR_DAYS
 from maintenance_tool._analyses.field.orders import BY_RULE, FATES, IN_THE_FIT, Record
 from maintenance_tool._analyses.field.solution import Part
 from maintenance_tool._analyses.formats import counted, listed
+from maintenance_tool._analyses.lines import left_out_clause
 
 _MOSTLY = 0.6
 _AS_SURVIVORS = (
@@ -34,9 +35,8 @@ def how_read(record: Record) -> str:
     if first.size:
         uses.append(f"{first.size:,} as the start of a first life")
     sentence = f"Read {counted(record.orders, 'order line')}: {listed(uses)}"
-    causes = [f"{lines:,} {words}" for words, fates in _CAUSES.items() if (lines := record.ordered(*fates).size)]
-    left_out = record.orders - worn.size - unworn.size - first.size
-    sentence += f"; {left_out:,} left out ({', '.join(causes)})" if left_out else "; none left out"
+    causes = {words: record.ordered(*fates).size for words, fates in _CAUSES.items()}
+    sentence += f"; {left_out_clause(record.inputs.tables['orders'], causes)}"
     if logged := len(record.inputs.tables["failures"]):
         sentence += f"; and {counted(logged, 'logged failure')}, {logged - record.unmended.size:,} with an order line"
     return f"{sentence}. Ages are in operating hours."

@@ -15,6 +15,7 @@ from maintenance_tool._analyses.field.solution import Estimate, Part, solve
 from maintenance_tool._analyses.field.study_crt import StudyCrt, study_crts
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.lifetime_inputs import library_row
+from maintenance_tool._analyses.lines import lines_data
 from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import parameters
@@ -124,14 +125,9 @@ def _component(part: Part, study: Mapping[str, StudyCrt]) -> dict[str, Any]:
 
 
 def _order_lines(record: Record) -> dict[str, Any]:
-    rows = np.asarray(record.inputs.tables["orders"].rows)
     left_out = {name: record.ordered(name) for name in FATES if name not in IN_THE_FIT}
-    return {
-        "read": rows.size,
-        "used": record.ordered(*IN_THE_FIT).size,
-        "used_as": {name.replace("used", "wear"): record.ordered(name).size for name in IN_THE_FIT},
-        "left_out": {name: {"lines": at.size, "rows": rows[at]} for name, at in left_out.items()},
-    }
+    used_as = {name.replace("used", "wear"): record.ordered(name).size for name in IN_THE_FIT}
+    return lines_data(record.inputs.tables["orders"], left_out) | {"used_as": used_as}
 
 
 def _failure_lines(record: Record) -> dict[str, Any]:

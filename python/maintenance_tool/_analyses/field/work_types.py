@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintenance_tool._analyses.codes import IGNORE, IGNORE_WORDS, Coded, Codes
-from maintenance_tool._analyses.formats import counted, listed
+from maintenance_tool._analyses.formats import counted
 from maintenance_tool._arrays import Bools, Floats
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.fields import key
@@ -83,12 +83,9 @@ def parts_issued(inputs: Inputs, types: WorkTypes, counts: Bools) -> Floats:
     table = inputs.tables["orders"]
     quantity, blank = table["quantity"].copy(), np.isnan(table["quantity"])
     if not table.heading("quantity"):
-        used = set(table.header.positions.values())
-        others = [f'"{text}"' for at, text in enumerate(table.header.texts) if text and at not in used]
-        where = f"If {listed(others, 8)} holds it, map that" if len(others) == 1 else "If the export has one, map it"
         inputs.warn(
             "There is no Quantity column, so each line was read as one part. If a line can stand for several, every "
-            f'life comes out too long. {where} with --set "column_names=Quantity=Yours".'
+            'life comes out too long. If the export has one, map it with --set "column_names=Quantity=Yours".'
         )
     elif (at := np.flatnonzero(blank & counts)).size:
         place = table.place(int(at[0]), "quantity")
