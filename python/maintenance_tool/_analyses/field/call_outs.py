@@ -53,7 +53,9 @@ def in_all(parts: Sequence[Part]) -> Usage:
 
 
 def by_band(record: Record, parts: Sequence[Part]) -> list[Usage]:
-    """For each band of machine age, from new."""
+    """For each band of machine age, from new. Without a Sites table, no machine has an age."""
+    if record.fleet.from_orders:
+        return []
     size = max(part.bands.positions.size for part in parts)
     bands = record.fleet.age(record.row, record.lines.day + 0.5) // record.inputs["band_hours"]
     return _usage(record, parts, np.clip(bands, 0, size - 1).astype(np.int64), size)
@@ -70,10 +72,12 @@ def by_site(record: Record, parts: Sequence[Part]) -> list[SiteUsage]:
     np.fmax.at(most, site, fleet.inspections[rows])
     visits = np.where(fewest == most, most, np.nan)
     expected = np.bincount(site, np.concatenate([part.expected_by_site for part in parts]), size)
+    shows_crt = any(part.crt for part in parts)
     return [
         SiteUsage(
-            fleet.site_names[at], age[at], visits[at], usage, expected[at],
-            implied_crt(np.array([usage.planned]), np.array([usage.called_out]), visits[[at]], confidence),
+            fleet.site_names[at], np.nan if fleet.from_orders else age[at], visits[at], usage, expected[at],
+            implied_crt(np.array([usage.planned]), np.array([usage.called_out]), visits[[at]], confidence)
+            if shows_crt else None,
         )
         for at, usage in enumerate(_usage(record, parts, record.lines.site, size))
         if age[at]

@@ -23,11 +23,12 @@ def charts(parts: Sequence[Part], sites: Sequence[SiteUsage]) -> Iterator[Chart]
         yield _failed(sorted(fitted, key=lambda part: part.rows[0]), some=len(fitted) < len(parts))
     # The fit is easiest to judge on the part whose positions were renewed most.
     shown = max(fitted or busiest, key=lambda part: part.bands.renewals.sum() / part.bands.positions.sum())
-    yield _by_age(shown)
+    if not shown.overall.lives:
+        yield _by_age(shown)
     if shown.curves:
         yield _probability(shown)
     known = [site for site in sites if not math.isnan(site.usage.ratio)]
-    if known:
+    if any(site.usage.planned for site in known):
         largest = sorted(known, key=lambda site: -site.usage.renewals)[:MOST_CATEGORIES]
         largest.sort(key=lambda site: -site.usage.ratio)
         some = f": the {len(largest)} with the most renewals" if len(largest) < len(known) else ""
@@ -57,7 +58,7 @@ def _by_age(part: Part) -> Chart:
     watched = bands.positions > 0
     middles = bands.ends[watched] - bands.width / 2
     series = [Series("On record", bands.per_position[watched], middles, "points")]
-    if part.overall.life and not part.overall.lives:
+    if part.overall.life:
         series.append(Series("Fitted life", part.expected_by_band[watched] / bands.positions[watched], middles))
     label = f"Renewals per position in {bands.width:,.10g} hours"
     return Chart("bands", f"{part.name}: renewals by machine age", "xy", _AGE, label, series)

@@ -43,14 +43,7 @@ def how_read(record: Record) -> str:
 
 
 def warnings(record: Record, parts: Sequence[Part]) -> Iterator[str]:
-    """What the record leaves open about why parts were changed, and how many there are."""
-    if record.fleet.from_orders:
-        yield (
-            "With no Sites table, the orders cannot tell a machine's age or hours, how many of a part it holds, or "
-            f"which machines never changed one. Each site was taken to run {record.inputs['hours_per_year']:,.10g} "
-            "hours a year with one of each part. If it holds several, the life shown is only the time between changes "
-            "on that machine, far below a part's own: add a Sites table before you quote with it."
-        )
+    """What the record leaves open about why parts were changed, and how old they were."""
     yield from _unmarked_survivors(record, parts)
     rough = [part for part in parts if part.changes.reset_ages and not part.overall.lives]
     if rough:

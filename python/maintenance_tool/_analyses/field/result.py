@@ -28,10 +28,11 @@ def run(inputs: Inputs) -> Result:
     parts = solve(record)
     study, total = study_crts(inputs, parts), call_outs.in_all(parts)
     sites, ages, width = call_outs.by_site(record, parts), call_outs.by_band(record, parts), inputs["band_hours"]
+    banded = [part for part in parts if not part.overall.lives]
     shown = (
         tables.lifetimes(parts), tables.crts(parts, study), tables.fates(record),
         codes_table(record.codes, "no meaning", terminal=inputs.given("codes")), tables.drivers(parts),
-        tables.sites(sites), tables.call_outs_by_age(ages, width), tables.age_bands(parts), tables.plotted(parts),
+        tables.sites(sites), tables.call_outs_by_age(ages, width), tables.age_bands(banded), tables.plotted(banded),
         tables.left_out(record),
     )  # fmt: skip
     read = reading.how_read(record)

@@ -86,6 +86,12 @@ def read_fleet(inputs: Inputs, sites: Names, parts: Names) -> Fleet | None:
     _check(inputs, site, part, parts)
     inputs.stop_if_faulty()
     if not len(table):
+        inputs.warn(
+            "With no Sites table, the orders cannot tell a machine's age or hours, how many of a part it holds, or "
+            f"which machines never changed one. Each site was taken to run {inputs['hours_per_year']:,.10g} hours a "
+            "year with one of each part. If it holds several, the life shown is only the time between changes on "
+            "that machine, far below a part's own: add a Sites table before you quote with it."
+        )
         return None
     if inputs["hours_per_year"]:
         inputs.warn("The setting hours_per_year was not used: the Sites table gives each site's hours.")

@@ -80,7 +80,7 @@ def crts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Table:
         ("Study's CRT (months)", "price"), ("Verdict", "text"),
     )  # fmt: skip
     width = 8 if study else 6
-    known = any(part.crt for part in parts)
+    known = any(part.crt or part.changes.reset_ages for part in parts)
     return Table(
         "Call-outs, and the warning time (CRT) that they imply",
         columns[:width],
