@@ -14,6 +14,10 @@ from support.tables import BEST_COST, PARTS, changed, column_file, quote, read, 
         *[("Price", text, 83) for text in ("'83", '="83"', "８３", "￥８３", "\u200e83\u200b", "8.3E+01", "R 83")],
         *[("Price", text, -83) for text in ("-83", "−83", "(83)", "（８３）", "83-", "-€ 83", "€ -83", "(€ 83)")],
         *[("Price", text, 1234.5) for text in ("1,234.5", "1.234,5", "1 234,5", "1\u202f234,5", "1'234.50")],
+        *[("Price", text, 450_000) for text in ("€ 450.000,-", "450.000,--", "450.000,– €", "450,000.-", "450'000.–")],
+        *[("Price", text, 83) for text in ("83 excl. VAT", "€83 + VAT", "83,- ex 21% btw", "83 net", "83 €/pc")],
+        *[("Count", text, 45) for text in ("45 pcs", "45x", "45 St.")],
+        *[("Life", text, 1200) for text in ("1.200,-", "1200 Std.", "1,200.0 operating hours")],
         ("Price", "１，２３４．５", 1234.5),
         *[("Price", text, 1234567) for text in ("1.234.567", "1,234,567", "12,34,567", "1\xa0234\xa0567")],
         *[("Life", text, 0.125) for text in ("0.125", "0,125", ".125", "0.125 h", "0,125 hours")],
@@ -33,7 +37,10 @@ def test_spellings(tmp_path, heading, text, value):
     [
         *[("Life", text) for text in ("1-3", "about 5", "<5", "5k", "1,2,3", "1 5", "10²", "1½", "1_000", "0x10")],
         *[("Life", text) for text in ("NaN", "inf", "1e999", "5 years", "€ 5", "5%", "#####", "5\n6", True)],
-        *[("Price", text) for text in ("-", "k€ 5", "R1", "5 mln", "1.234.56")],
+        *[
+            ("Price", text)
+            for text in ("-", "k€ 5", "R1", "5 mln", "1,200,-", "5 per month", "5 + VAT + freight", "1.234.56")
+        ],
     ],
 )
 def test_what_is_no_number_is_named(tmp_path, heading, cell):
@@ -53,6 +60,16 @@ def test_without_a_clue_the_cell_is_named_and_an_option_settles_it(tmp_path):
     assert "decimal_mark=comma" in refusal(path)
     assert_array_equal(read(path, decimal_mark="comma")["life"], [12, 1170, -2500])
     assert_array_equal(read(path, decimal_mark="point")["life"], [12, 1.17, -2.5])
+
+
+def test_a_dash_for_the_cents_settles_its_own_number_whatever_the_others_show(tmp_path):
+    assert_array_equal(read(column_file(tmp_path, "Price", ["450.000,-", "99.50"]))["price"], [450_000, 99.5])
+
+
+@pytest.mark.parametrize(("other", "warned"), [("99.50", True), ("0.125", False), ("1250.000", False)])
+def test_an_amount_with_three_decimals_is_questioned_unless_that_is_the_habit(tmp_path, other, warned):
+    warnings = read(column_file(tmp_path, "Price", ["450.000", other])).findings.warnings
+    assert [warning.id for warning in warnings] == ["reading.likely_thousands"] * warned
 
 
 def test_clues_that_disagree_settle_nothing(tmp_path):

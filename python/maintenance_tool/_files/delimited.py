@@ -35,6 +35,7 @@ _SPACED = {
     " ": re.compile(r'"[^"]*"|[^\W\d]\S* (?:\([^)]*\)|\[[^]]*\])|\S+'),
     "  ": re.compile(r'"[^"]*"|\S+(?: \S+)*'),
 }
+_LETTER = re.compile(r"[^\W\x00-\x7f]|[a-z][¡-¿][a-z]")  # a sign within a word is a letter of another code page
 _MIXED = "utf-8 with stray cp1252"
 _END = "\uffff"  # a last line of our own, which ends up in a cell if a quotation mark is never closed
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -134,7 +135,7 @@ def _encoding(path: Path, named: str | None) -> tuple[str, tuple[str, ...]]:
     # Parts of an East Asian code page pass for UTF-8 by chance, but seldom whole lines or most letters.
     mixed = valid + good / 3 >= invalid.decode(errors="replace").count("\ufffd")
     encoding = _MIXED if mixed else _code_page(bytes(invalid))
-    if encoding == "cp1252" and not re.search(r"[^\W\x00-\x7f]", invalid.decode(encoding, "replace")):
+    if encoding == "cp1252" and not _LETTER.search(invalid.decode(encoding, "replace")):
         return encoding, ()
     guessed = Message(
         "reading.code_page",

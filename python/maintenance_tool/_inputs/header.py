@@ -68,10 +68,10 @@ def find_header(grid: Grid, spec: TableSpec, renames: Renames) -> Header | None:
     for lower in headers[headers.index(best) + 1 :]:
         if not any(lower.texts):
             continue
-        if _is_units_row(best, rows[lower.row], spec):
-            _take_units(best, lower, spec, renames)
-        elif is_header(lower, best, rows[lower.row]):
+        if is_header(lower, best, rows[lower.row]):
             best = _pasted(best, lower)
+        elif _is_units_row(best, rows[lower.row], spec):
+            _take_units(best, lower, spec)
         else:
             break
     return best
@@ -118,20 +118,21 @@ def _is_units_row(header: Header, row: Row, spec: TableSpec) -> bool:
     numeric = {at: text for at, text in texts.items() if at in fields and fields[at].kind in NUMERIC}
     if any(parse_number(text, fields[at]) for at, text in numeric.items()):
         return False
-    if len(texts) == 1 and not numeric and min(texts) == min(fields):
-        return False  # a heading
-    if any(is_unit(text, fields[at]) or _is_any_unit(text) for at, text in numeric.items()):
-        return True
-    ours = [text for at, text in texts.items() if at in fields]
-    return bool(ours or spec.extras != "ignore") and all(map(_UNIT_ONLY.fullmatch, ours))
+    known = sum(is_unit(text, fields[at]) or _is_any_unit(text) for at, text in numeric.items())
+    if len(texts) == 1 and min(texts) == min(fields):
+        return bool(known)  # anything else is a heading
+    ours = {at: text for at, text in texts.items() if at in fields}
+    named = any(at not in numeric and not _UNIT_ONLY.fullmatch(text) for at, text in ours.items())
+    if known:
+        return known > named
+    return bool(ours or spec.extras != "ignore") and all(map(_UNIT_ONLY.fullmatch, ours.values()))
 
 
 def _is_any_unit(text: str) -> bool:
-    short = len(text.split()) < 4 and len(text) < 16
-    return bool(short and (_UNIT_ONLY.fullmatch(text) or unit_named(text) or currencies_in(text) or "/" in text))
+    return bool(text == "%" or unit_named(text) or len(text) < 12 and currencies_in(text))
 
 
-def _take_units(header: Header, lower: Header, spec: TableSpec, renames: Renames) -> None:
+def _take_units(header: Header, lower: Header, spec: TableSpec) -> None:
     header.below.append(lower.row)
     header.units |= {at: text.strip("()[] ") for at, text in enumerate(lower.texts) if not says_nothing(text)}
     for column in spec.columns:

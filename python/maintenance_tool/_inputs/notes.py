@@ -79,7 +79,7 @@ class Notes:
         if key(text) in column.words or isinstance(column.suggestions, tuple) and text.lower() in column.suggestions:
             return False
         # Where a name is all that a row needs, a name is a row. In a library it needs a life as well.
-        if column.required and not lacking and not self.spec.shared:
+        if column.kind == "text" and column.required and not lacking and not self.spec.shared:
             return self.width > 1 and (marked or wordy and after_gap)
         return self.width > 1
 
@@ -88,9 +88,9 @@ class Notes:
         typed = {at: each for at, each in self.fields.items() if at in cells and each.kind in (*NUMERIC, "date")}
         figures = [has_value(cells[at], each) for at, each in typed.items()]
         spaced = split and self.delimiter in SPACES
-        if not lacking and all(figures) and not spaced:
-            return False
         first = cells[min(cells)].strip()
+        if not lacking and all(figures) and not spaced:
+            return not figures and first.endswith(":")
         marked = bool(_MARKED.match(first))
         if any(figures):
             return marked and (split or len(cells) == 2 and (after_gap or first.endswith(":")))

@@ -85,7 +85,7 @@ class Totals:
 
     def is_total_word(self, text: str) -> bool:
         """Whether a text names a total and nothing else."""
-        return self._is_pure(_mention(text), [])
+        return self._is_pure(_mention(text), []) or bool(_SUBTOTAL.match(text.lower()))
 
     def _label(self, row: Row) -> tuple[int, str]:
         """The position and text of the cell that mentions a total; or of the first cell, with no text."""
@@ -103,15 +103,15 @@ class Totals:
         if not label:
             return self._unlabelled(row, last=not following)
         pure = self._is_pure(label, [self._heading, *(clean_text(above[at]).lower() for above in self.recent[-1:])])
-        if _SUBTOTAL.search(label) and (pure or self._is_partial(row, at)):
-            return Ruling.TOTAL
+        if _SUBTOTAL.search(label):
+            return Ruling.TOTAL if pure or self._is_partial(row, at) else Ruling.LIKELY
         if self._has_identity(row, at):
             self._names.add(label)
             return Ruling.DATA
         if re.fullmatch(_STATISTIC, _QUALIFIER.sub("", label)):
             ruling = Ruling.LIKELY if self._is_thin(row, at) else Ruling.DOUBTFUL if self.recent else Ruling.NAMED
         elif not re.search(_WORD, label):  # "All" is a name more often than "Total" is
-            ruling = self._unlabelled(row, not following, hinted=True)
+            ruling = self._unlabelled(row, not following, hinted=pure)
             self._names.update([label] if ruling is Ruling.DATA else [])
         elif pure:
             ruling = self._called_total(row, at, label, following)
@@ -137,7 +137,7 @@ class Totals:
                 return Ruling.TOTAL
             if summed and (not worded or len(summed) > 1 or max(summed) >= _NO_CHANCE or self._is_thin(row, at)):
                 return Ruling.LIKELY
-        if partial:
+        if self._is_thin(row, at):
             return Ruling.LIKELY
         if not self.recent:
             alone = following and all(other[at] != row[at] for other in following)
