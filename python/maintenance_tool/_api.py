@@ -11,12 +11,11 @@ from typing import Any
 from maintenance_tool import _analyses
 from maintenance_tool._analyses import analysis as running
 from maintenance_tool._analyses.result import Result
-from maintenance_tool._errors import InputError, Place
-from maintenance_tool._files.access import check_output, write_whole
-from maintenance_tool._files.workbooks import open_book
+from maintenance_tool._errors import NO_SPACE, InputError, Place, lacks_space
+from maintenance_tool._files.access import write_whole
 from maintenance_tool._inputs.checked import Progress, no_progress
+from maintenance_tool._workbook.earlier_reports import check_report_path
 from maintenance_tool._workbook.sources import Sources, gather
-from maintenance_tool._workbook.study import VERSION_NAME
 
 File = str | PathLike[str]
 
@@ -40,32 +39,30 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
     written = [path for path in (outputs.report, outputs.internal_report, outputs.library) if path]
     if len({str(path.resolve()).casefold() for path in written}) < len(written):
         raise InputError(f"{written[0]} is named for two outputs. Give each its own name.")
-    result = running.analyse(analysis, gather(analysis, sources), progress)
-    files = {}
-    if reports:
-        from maintenance_tool._reports import report_bytes
-
-        files = {path: report_bytes(analysis, result, outputs.template, internal) for path, internal in reports.items()}
     if outputs.library:
-        from maintenance_tool._workbook.library import library_file_with
+        from maintenance_tool._workbook import library_file
 
-        files[outputs.library] = library_file_with(outputs.library, result)
+        library_file.check_path(outputs.library)
+    result = running.analyse(analysis, gather(analysis, sources), progress)
+    try:
+        files = {path: _report(analysis, result, outputs.template, internal) for path, internal in reports.items()}
+    except Exception as error:
+        if lacks_space(error):  # openpyxl writes each sheet to a temporary file first
+            raise InputError(NO_SPACE) from None
+        raise
+    for path in files:
+        check_report_path(path, inputs)  # a file may have been saved there during a long run
+    if outputs.library:
+        result.warnings += library_file.save(outputs.library, result)
     for path, content in files.items():
         write_whole(path, content)
     return result
 
 
-def check_report_path(path: Path, inputs: list[Path]) -> None:
-    """A report may replace an earlier report, but no input and no study."""
-    check_output(path, inputs)
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path} would be a workbook with the wrong ending. Give a name that ends in .xlsx.")
-    try:
-        earlier = open_book(path)
-    except InputError:
-        return
-    if earlier and earlier.locate(VERSION_NAME):
-        raise InputError(f"{path} is a study or a library, and is never overwritten by a report. Choose another name.")
+def _report(analysis: running.Analysis, result: Result, template: Path | None, internal: bool) -> bytes:
+    from maintenance_tool._reports import report_bytes
+
+    return report_bytes(analysis, result, template, internal)
 
 
 def analyse(

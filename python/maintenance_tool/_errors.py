@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+NO_SPACE = (
+    "There is no room to write: the disk is full, or a quota is reached. Free some space, also in the folder for "
+    "temporary files, and try again. No report, study or library was left half written."
+)
 
 
 def column_letters(column: int) -> str:
@@ -64,8 +70,18 @@ def faults_of(error: InputError) -> tuple[Fault, ...]:
     return error._faults
 
 
+def lacks_space(error: BaseException) -> bool:
+    """Whether an error comes from a full disk, a quota or a limit on the size of files."""
+    if isinstance(error, OSError):
+        no_temporary_folder = "No usable temporary directory" in str(error)  # tempfile could write to none
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or no_temporary_folder
+    return str(error) in ("IO_ENOSPC", "IO_EFBIG", "IO_WRITE")  # from lxml, which openpyxl uses where it finds it
+
+
 def unexpected(error: Exception) -> str:
     """A message for a fault of our own. With MAINTENANCE_TOOL_DEBUG set, it is raised instead."""
+    if lacks_space(error):
+        return NO_SPACE
     if os.environ.get("MAINTENANCE_TOOL_DEBUG"):
         raise error
     return (

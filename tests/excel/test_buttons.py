@@ -119,9 +119,10 @@ def test_a_fault_of_our_own_shows_no_traceback(excel, monkeypatch):
     assert everything_but_the_status(excel) == before
 
 
-def test_a_deleted_input_is_not_read_as_a_blank(excel):
+def test_a_deleted_input_is_pointed_out(excel):
     excel.backend.names["discount_rate"] = "=Settings!#REF!"
-    assert '"discount_rate" have been deleted' in excel.press("calculate")
+    assert excel.press("calculate").startswith("Calculated. Read the 1 warning")
+    assert "Discount rate have been deleted" in excel["mt.quote.notes"]
 
 
 def test_a_workbook_of_a_later_format_is_refused(excel):

@@ -10,6 +10,7 @@ import pytest
 from maintenance_tool._files.access import unused_path, write_whole
 from support.tables import COMPONENTS, quote, save_csv, save_openpyxl
 
+EARLIER = (Path(__file__).parents[1] / "workbook" / "released" / "report-fit-1.xlsx").read_bytes()
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, modes and pipes")
 
 
@@ -17,7 +18,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, m
 def fit(tool):
     """Runs a fit whose report would replace an earlier one."""
     save_csv("lives.csv", [["Age"], [100], [250], [300]])
-    Path("report.xlsx").write_bytes(b"earlier")
+    Path("report.xlsx").write_bytes(EARLIER)
     return lambda: tool("fit", "lives.csv", "-o", "report.xlsx")
 
 
@@ -29,13 +30,13 @@ def failing(error):
 
 
 def assert_nothing_changed():
-    assert Path("report.xlsx").read_bytes() == b"earlier"
+    assert Path("report.xlsx").read_bytes() == EARLIER
     assert sorted(os.listdir()) == ["lives.csv", "report.xlsx"]
 
 
 def test_a_report_replaces_an_earlier_one(fit):
     assert fit().code == 0
-    assert Path("report.xlsx").read_bytes().startswith(b"PK")
+    assert Path("report.xlsx").read_bytes() != EARLIER
     assert sorted(os.listdir()) == ["lives.csv", "report.xlsx"]
 
 

@@ -208,7 +208,7 @@ def test_a_study_whose_worker_dies_stops_no_other(tmp_path):
             worker.kill()
 
     folder = fill(tmp_path / "in", {"a.xlsx": study(), "b.xlsx": study(runs=500_000), "c.xlsx": study()})
-    quotes = fill(tmp_path / "out", {"b-quote.xlsx": b"earlier"})
+    quotes = fill(tmp_path / "out", {"b-quote.xlsx": b""})
     (failed,) = quote_folder(Request(folder, quotes, jobs=1), kill_the_worker).failed
     assert failed.study == "b.xlsx" and "stopped (exit code" in failed.reason
     assert names(quotes) == ["a-quote.xlsx", "b-quote (OUT OF DATE).xlsx", "c-quote.xlsx"]

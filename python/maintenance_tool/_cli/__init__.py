@@ -8,10 +8,11 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from maintenance_tool import __version__
 from maintenance_tool._analyses import QUESTIONS
-from maintenance_tool._errors import InputError, unexpected
+from maintenance_tool._errors import InputError, lacks_space, unexpected
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
@@ -24,12 +25,16 @@ TOOLS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Exit codes: 0 done, 1 a failed check or our own fault, 2 bad input, 130 interrupted."""
+    """Run a command. Exit codes: 0 done, 1 a failed check or our own fault, 2 bad input or no room, 130 interrupted."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows console may lack a letter in a customer's name
+    if argv is None:
+        sys.unraisablehook = _report_unless_disk_is_full
     try:
-        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+        code = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return code
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
@@ -37,11 +42,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("Interrupted. No file was left half written.", file=sys.stderr)
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 1
     except Exception as error:
         print(unexpected(error), file=sys.stderr)
-        return 1
+        if not lacks_space(error):
+            return 1
+        try:
+            sys.stdout.flush()
+        except OSError:  # it is the output that goes to the full disk
+            _drop_output()
+        return 2
+
+
+def _report_unless_disk_is_full(unraisable: Any) -> None:
+    """A writer that a full disk has stopped fails again as it is cleared away, and the user knows by then."""
+    if not lacks_space(unraisable.exc_value):
+        sys.__unraisablehook__(unraisable)
+
+
+def _drop_output() -> None:
+    """Python would otherwise fail once more, as it flushes the output on its way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _dispatch(argv: list[str]) -> int:

@@ -13,7 +13,7 @@ from maintenance_tool import _analyses, _api
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._cli.terminal import progress_bar, summary
 from maintenance_tool._errors import InputError, Place
-from maintenance_tool._files.access import check_output
+from maintenance_tool._workbook.earlier_reports import check_pdf_path
 from maintenance_tool._workbook.sources import Sources, table_specs
 
 
@@ -78,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.pdf and report is None:
         raise InputError("With --json, --pdf needs a report to print. Add -o REPORT.xlsx.")
     if arguments.pdf:
-        check_output(report.with_suffix(".pdf"), sources.files)
+        check_pdf_path(report.with_suffix(".pdf"), sources.files)
     given = vars(arguments)
     outputs = _api.Outputs(report, arguments.template, given.get("save_to_library"), given.get("internal"))
     with progress_bar() as progress:

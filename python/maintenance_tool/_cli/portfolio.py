@@ -17,6 +17,7 @@ from maintenance_tool._files.access import write_whole
 from maintenance_tool._portfolio.folder import Request, quote_folder
 from maintenance_tool._portfolio.summary import summarise
 from maintenance_tool._portfolio.workers import cores
+from maintenance_tool._workbook.earlier_reports import check_report_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +45,9 @@ def run(arguments: argparse.Namespace) -> int:
         if request.summary:
             from maintenance_tool._reports import report_bytes
 
-            write_whole(request.summary, report_bytes(ANALYSIS, result, request.template, internal=True))
+            content = report_bytes(ANALYSIS, result, request.template, internal=True)
+            check_report_path(request.summary)  # a file may have been saved there during the night
+            write_whole(request.summary, content)
     finally:  # a night's work is still shown if the summary cannot be written
         shown = json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result)
         print(shown, flush=True)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import re
 import secrets
 import shutil
+import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from maintenance_tool._errors import InputError
+from maintenance_tool._errors import InputError, lacks_space
 
 _PACKAGE = Path(__file__).parents[1]
+_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_LOCK_SECONDS = 60
 
 
 def shipped(name: str) -> Path:
@@ -52,7 +54,7 @@ def _plain_errors(path: Path) -> Iterator[None]:
 
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before any work is done, a path that is an input, is open in Excel or has no folder."""
+    """Refuse, before any work is done, a path that is an input, is read-only, is open in Excel or has no folder."""
     if not os.path.isdir(path.parent):
         raise InputError(f"{path} cannot be written: the folder {path.parent} does not exist. Create it first.")
     if os.path.isdir(path):
@@ -60,6 +62,9 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     if os.path.exists(path):
         if any(each.exists() and path.samefile(each) for each in inputs):
             raise InputError(f"{path} is one of the inputs, and is never overwritten. Choose another name.")
+        # Swapping files asks only the folder's leave, and an administrator has leave to write to anything.
+        if not os.access(path, os.W_OK) or not os.stat(path).st_mode & _WRITABLE:
+            raise InputError(f"{path} is read-only, and is never overwritten. Choose another name, or allow writing.")
         for program, lock in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
             if os.path.exists(path.with_name(lock)):
                 raise InputError(
@@ -72,7 +77,7 @@ def write_whole(path: Path, content: bytes) -> None:
     check_output(path)
     target = Path(os.path.realpath(path))  # a link to a team's file must stay a link
     draft = target.with_name(f".{secrets.token_hex(6)}.part")
-    try:
+    with _plain_write_errors(path):
         try:
             with draft.open("xb") as file:
                 file.write(content)
@@ -85,12 +90,39 @@ def write_whole(path: Path, content: bytes) -> None:
             with suppress(OSError):
                 draft.chmod(0o600)  # Windows deletes no read-only file
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def one_at_a_time(path: Path) -> Iterator[None]:
+    """Make others wait who would also read this file, change it and write it back.
+
+    The system frees the lock of a process that is killed. The hidden lock file stays, as others may be waiting on it.
+    """
+    from filelock import FileLock, Timeout
+
+    target = Path(os.path.realpath(path))
+    lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=_LOCK_SECONDS, mode=0o666)
+    with _plain_write_errors(path):
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"{path} is being saved by someone else. Try again in a minute.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _plain_write_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
     except PermissionError:
         raise InputError(
             f"{path} cannot be written. Close it if it is open in Excel, or choose a folder that you may write to."
         ) from None
     except OSError as error:
-        remedy = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another name or folder"
+        remedy = "Free some space" if lacks_space(error) else "Choose another name or folder"
         raise InputError(f"{path} cannot be written: {error.strerror}. {remedy}; that file was not changed.") from None
 
 

@@ -14,16 +14,14 @@ from maintenance_tool._analyses.analysis import checked_inputs, override
 from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
 from maintenance_tool._analyses.quote import ANALYSIS
-from maintenance_tool._api import check_report_path
 from maintenance_tool._errors import InputError, faults_of
 from maintenance_tool._files.access import write_whole
-from maintenance_tool._files.workbooks import open_book
 from maintenance_tool._inputs.checked import Progress, check, no_progress
 from maintenance_tool._inputs.raw import RawInputs
 from maintenance_tool._portfolio.study import Failed, Quoted, Settings, quote_study
 from maintenance_tool._portfolio.workers import Died, in_workers
+from maintenance_tool._workbook.earlier_reports import check_report_path, is_replaceable_report
 from maintenance_tool._workbook.sources import table_file
-from maintenance_tool._workbook.study import VERSION_NAME
 
 _ENDINGS = (".xlsx", ".xlsm", ".xls")
 _QUOTE = "-quote.xlsx"
@@ -186,7 +184,7 @@ def _filed(study: Path, answer: tuple[Quoted, bytes] | Failed | Died, target: Pa
             answer = Failed(study.name, str(error))
         else:
             with suppress(OSError):
-                if _is_report(_out_of_date(target)):
+                if is_replaceable_report(_out_of_date(target)):
                     _out_of_date(target).unlink()
             return replace(quoted, quote=str(target))
     return replace(answer, reason=answer.reason + _set_aside(target)) if target else answer
@@ -196,27 +194,16 @@ def _out_of_date(quote: Path) -> Path:
     return quote.with_name(f"{quote.stem} (OUT OF DATE).xlsx")
 
 
-def _is_report(path: Path) -> bool:
-    """Whether there is a file here that may be moved: a study never is."""
-    if not os.path.isfile(path):
-        return False
-    try:
-        book = open_book(path)
-    except InputError:
-        return True
-    return not (book and VERSION_NAME in book.names)
-
-
 def _set_aside(quote: Path) -> str:
     """Rename an earlier quote so that it cannot pass for a new one, and say so on a new line."""
-    if not _is_report(quote):
+    if not os.path.isfile(quote):
         return ""
     marked = _out_of_date(quote)
-    if _is_report(marked) or not os.path.lexists(marked):
+    if is_replaceable_report(quote) and (is_replaceable_report(marked) or not os.path.lexists(marked)):
         with suppress(OSError):
             os.replace(quote, marked)
             return f"\nIts earlier quote is now named {marked.name}."
-    return f"\n{quote} is out of date and could not be renamed. Do not send it."
+    return f"\n{quote} is not from this run, and could not be renamed. Do not send it."
 
 
 def _left_over(quotes: Path, portfolio: Portfolio, summary: Path | None) -> list[str]:

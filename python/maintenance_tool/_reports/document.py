@@ -18,6 +18,7 @@ from maintenance_tool._files.workbooks import Area
 from maintenance_tool._reports.cells import Editable, Formula, plain
 from maintenance_tool._reports.saving import workbook_bytes
 from maintenance_tool._reports.template import load_template, set_up_page
+from maintenance_tool._workbook.earlier_reports import report_mark
 
 
 class Look(NamedTuple):
@@ -112,6 +113,7 @@ class Document:
         for sheet in workbook.worksheets:
             sheet.oddFooter = first.oddFooter
             sheet.sheet_view.tabSelected = sheet is first
+        workbook.properties.keywords = report_mark(workbook.sheetnames)
         return workbook_bytes(workbook, self._values)
 
     def _style(self, cell: Any, look: Look, pattern: str, quoted: bool) -> None:

@@ -23,8 +23,8 @@ from maintenance_tool._workbook.buttons import buttons_of
 from maintenance_tool._workbook.contents import Contents
 from maintenance_tool._workbook.draft import Draft, corners
 from maintenance_tool._workbook.input_cells import draw_settings, draw_table, table_fields
+from maintenance_tool._workbook.names import part_name, setting_name, table_name
 from maintenance_tool._workbook.sheet_charts import native_chart
-from maintenance_tool._workbook.study import part_name, setting_name, table_name
 
 _TOP, _PANEL_ROWS = 4, 16
 _ANSWER, _ANSWER_COLUMNS = 6, 8  # the headline and first chart, from column F
@@ -109,7 +109,8 @@ class AnalysisSheet:
         status = self._at(2, 2, 1, _MAIN_COLUMNS)
         draw_buttons(draft, buttons_of(self._analysis), [self._at(1, 5), self._at(1, side)], status)
         draft.cell(self._at(2, side, 1, 4), None, styles.STALE, name("stale"))
-        draft.cell(self._at(_TOP, _ANSWER, 3, _ANSWER_COLUMNS), None, styles.HEADLINE, name("headline"))
+        # Named whole, these outlast the deletion of a setting's row.
+        draft.name(name("headline"), draft.cell(self._at(_TOP, _ANSWER, 3, _ANSWER_COLUMNS), None, styles.HEADLINE))
         for at in range(FIGURES):
             label = draft.cell(self._at(_TOP + at // 2 * 2, side + at % 2 * 2, 1, 2), None, styles.FIGURE_LABEL)
             draft.cell(label.cell(1).sized(1, 2), None, styles.FIGURE, name(f"figure.{at + 1}"))
@@ -117,7 +118,8 @@ class AnalysisSheet:
         marked_rows.add_formats(draft, self._at(_TOP, side, FIGURES, 4), self._end, ruled=False)
         draft.name(name("figure_markers"), self._at(_TOP, self._end, FIGURES))
         notes = self._at(_TOP + FIGURES + 1, side, self._links - _TOP - FIGURES - 1, 4)
-        draft.cell(notes, None, {**styles.WRAPPED, "font_size": 10, "indent": 1, "align": "left"}, name("notes"))
+        draft.cell(notes, None, {**styles.WRAPPED, "font_size": 10, "indent": 1, "align": "left"})
+        draft.name(name("notes"), notes)
         for chart, area in charts[:1]:
             height = 20 * (self._first_links - _TOP - 3) + 10
             self._place(chart, area, self._at(_TOP + 3, _ANSWER), _ANSWER_COLUMNS * _COLUMN_PIXELS - 10, height)

@@ -13,8 +13,8 @@ from maintenance_tool._analyses.formats import Shown, shown, shown_rows, storabl
 from maintenance_tool._analyses.result import Result, Table
 from maintenance_tool._workbook import marked_rows as marked
 from maintenance_tool._workbook.editable import EditableBook
+from maintenance_tool._workbook.names import find, part_name, table_area, table_name
 from maintenance_tool._workbook.sheet_charts import fill_chart
-from maintenance_tool._workbook.study import part_name, table_name
 from maintenance_tool._workbook.tables import column_names
 
 FIGURES = 6
@@ -32,19 +32,11 @@ def show_result(book: EditableBook, analysis: Analysis, result: Result) -> None:
     def name(part: str) -> str:
         return part_name(analysis, part)
 
-    book.put(name("headline"), result.headline)
-    book.put(name("notes"), _notes(result))
-    figures = [
-        (each.label, seen) for each in result.figures if (seen := shown(each.value, each.format)).value is not None
-    ]
-    figures += [("", Shown(None))] * FIGURES
-    for number, (label, seen) in enumerate(figures[:FIGURES], 1):
-        value = book.need(name(f"figure.{number}"))
-        book.write(value.cell(-1), [[label]])
-        book.write(value, [[seen.value]])
-    letters = [marked.letter(seen) * 2 for _, seen in figures[:FIGURES]]
-    pairs = zip(letters[::2], letters[1::2], strict=True)
-    book.write(book.need(name("figure_markers")), [[text] for pair in pairs for text in (None, "".join(pair))])
+    # These cells share their rows with the settings, so deleting a setting's row takes some with it.
+    for part, text in (("headline", result.headline), ("notes", _notes(result))):
+        if area := find(book, name(part)):
+            book.write(area, [[text]])
+    _show_figures(book, analysis, result)
 
     charts = {chart.key: chart for chart in result.charts}
     for number, key in enumerate((book.at(book.need(name("charts"))) or "").splitlines(), 1):
@@ -59,10 +51,31 @@ def show_result(book: EditableBook, analysis: Analysis, result: Result) -> None:
         book.replace(below, [list(map(storable, result.beside.get(row, ()))) for row in rows])
 
 
+def _show_figures(book: EditableBook, analysis: Analysis, result: Result) -> None:
+    """Each figure has its label above it, and its format in a marker at the end of its row."""
+    figures = [
+        (each.label, seen) for each in result.figures if (seen := shown(each.value, each.format)).value is not None
+    ]
+    figures += [("", Shown(None))] * FIGURES
+    markers = book.need(part_name(analysis, "figure_markers"))
+    letters: dict[int, str] = {}  # by row
+    for number, (label, seen) in enumerate(figures[:FIGURES], 1):
+        value = find(book, part_name(analysis, f"figure.{number}"))
+        if value is None:
+            continue
+        if value.row - 1 in letters or value.row == markers.row:  # the row of its label is gone
+            seen = Shown(None)
+        else:
+            book.write(value.cell(-1), [[label]])
+        book.write(value, [[seen.value]])
+        letters[value.row] = letters.get(value.row, "") + marked.letter(seen) * 2
+    book.write(markers, [[letters.get(row)] for row in range(markers.row, markers.row + markers.rows)])
+
+
 def unfold_used_columns(book: EditableBook, analysis: Analysis) -> None:
     """Show the main table's rarely used columns that hold something, so that no input counts unseen."""
     for spec in (spec for spec in analysis.tables if spec.name == analysis.main_table):
-        area = book.need(table_name(analysis, spec))
+        area = table_area(book, table_name(analysis, spec)) or book.need(table_name(analysis, spec))
         header, *rows = book.below(area)
         rare = {column.name for column in spec.columns if column.advanced}
         for at, name in enumerate(column_names(spec, header)):

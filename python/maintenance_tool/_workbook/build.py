@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from maintenance_tool._analyses.analysis import Analysis, analyse, example_inputs
+from maintenance_tool._analyses.lifetime_inputs import LIFETIME_TABLES
 from maintenance_tool._analyses.result import Chart
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.workbooks import Area
@@ -15,17 +16,9 @@ from maintenance_tool._workbook.banner import NOT_DONE, status_name
 from maintenance_tool._workbook.contents import Contents
 from maintenance_tool._workbook.draft import Draft
 from maintenance_tool._workbook.input_sheets import HIDDEN_SHEET
+from maintenance_tool._workbook.names import CHOSEN_FILE, FOLDER, SCENARIO_STORE, VERSION_NAME, part_name, table_name
 from maintenance_tool._workbook.start_sheet import draw_start
-from maintenance_tool._workbook.study import (
-    CHOSEN_FILE,
-    FOLDER,
-    FORMAT_VERSION,
-    SCENARIO_STORE,
-    VERSION_NAME,
-    part_name,
-    read_study,
-    table_name,
-)
+from maintenance_tool._workbook.study import FORMAT_VERSION, read_study
 
 
 def library_bytes(contents: Contents) -> bytes:
@@ -33,6 +26,7 @@ def library_bytes(contents: Contents) -> bytes:
     draft = Draft("Lifetime library")
     input_sheets.draw_library(draft, contents, with_buttons=False)
     _draw_version(draft)
+    _draw_comments(draft, [], contents)
     return draft.to_bytes()
 
 
@@ -64,10 +58,21 @@ def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: 
     for name, value in contents.cells.items():
         if draft.locate(name):
             draft.put(name, value)
+    _draw_comments(draft, analyses, contents)
     if with_buttons:
         _draw_answers(draft, analyses, sheets)
     draft.sheets[analyses[0].sheet].activate()
     return draft
+
+
+def _draw_comments(draft: Draft, analyses: Sequence[Analysis], contents: Contents) -> None:
+    tables = [(analysis, spec) for analysis in analyses for spec in analysis.tables]
+    comments = dict(contents.comments)
+    for analysis, spec in (*tables, *((None, spec) for spec in LIFETIME_TABLES)):
+        comments[table_name(analysis, spec)] = contents.table_comments(analysis, spec)
+    for name, by_offset in comments.items():
+        for offset, comment in by_offset.items():
+            draft.comment(draft.need(name).cell(*offset), *comment)
 
 
 def _draw_version(draft: Draft) -> None:

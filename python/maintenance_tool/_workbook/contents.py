@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from maintenance_tool._analyses.analysis import Analysis, example_inputs
+from maintenance_tool._analyses.lifetime_inputs import LIFETIME_TABLES
 from maintenance_tool._errors import InputError, Place
-from maintenance_tool._files.workbooks import Area, Cells, SavedBook
+from maintenance_tool._files.workbooks import Area, Book, Cells
 from maintenance_tool._inputs.fields import Field, TableSpec, in_group, key
 from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.raw import BadCell, Grid, Row, is_blank
 from maintenance_tool._workbook.input_cells import ordered
-from maintenance_tool._workbook.study import SCENARIO_STORE, part_name, setting_name, table_name
+from maintenance_tool._workbook.names import SCENARIO_STORE, find, part_name, setting_name, table_area, table_name
+from maintenance_tool._workbook.package import Comment
 
 # Settings of the workbook's buttons, each in a cell named "mt." and its name.
 FILES = in_group(
@@ -31,27 +33,37 @@ class Contents:
 
     cells: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Cells] = field(default_factory=dict)
-    lost: list[str] = field(default_factory=list)  # names whose cells had been deleted
+    comments: dict[str, dict[tuple[int, int], Comment]] = field(default_factory=dict)  # by offset in those cells
 
     def table(self, analysis: Analysis | None, spec: TableSpec) -> Cells:
         """A table in the sheet's order of columns, with the user's own columns last."""
         return arranged(spec, self.tables.get(table_name(analysis, spec), []))
 
+    def table_comments(self, analysis: Analysis | None, spec: TableSpec) -> dict[tuple[int, int], Comment]:
+        """A table's comments, by their offset in the sheet's order of columns."""
+        name = table_name(analysis, spec)
+        if name not in self.comments:
+            return {}
+        order = _column_order(spec, self.tables[name])
+        return {(down, order.index(across)): comment for (down, across), comment in self.comments[name].items()}
+
 
 def arranged(spec: TableSpec, rows: Sequence[Row]) -> Cells:
     """Rows under every declared column. A header such as "Censored" or "CRT (weeks)" carries meaning, and is kept."""
-    texts = list(rows[0]) if rows else []
-    found = find_header(Grid.of([texts]), spec, {})
+    order = _column_order(spec, rows)
+    header, *body = ([row[at] if at is not None and at < len(row) else None for at in order] for row in rows or [[]])
+    for at, column in enumerate(ordered(spec)):
+        if header[at] is None or key(header[at]) in map(key, (column.name, column.label, column.heading)):
+            header[at] = column.heading
+    return [header, *body]
+
+
+def _column_order(spec: TableSpec, rows: Sequence[Row]) -> list[int | None]:
+    """Where the rows have each declared column, and then each other column that holds something."""
+    found = find_header(Grid.of(rows[:1]), spec, {})
     positions = found.positions if found else {}
-    header: list[Any] = []
-    for column in ordered(spec):
-        own = texts[positions[column.name]] if column.name in positions else column.name
-        header.append(column.heading if key(own) in map(key, (column.name, column.label, column.heading)) else own)
     used = {at for row in rows for at, cell in enumerate(row) if not is_blank(cell)}
-    extras = sorted(used - set(positions.values()))
-    sources = [*(positions.get(column.name) for column in ordered(spec)), *extras]
-    body = [[row[at] if at is not None and at < len(row) else None for at in sources] for row in rows[1:]]
-    return [[*header, *(texts[at] for at in extras)], *body]
+    return [*(positions.get(column.name) for column in ordered(spec)), *sorted(used - set(positions.values()))]
 
 
 def example_contents(analyses: Sequence[Analysis]) -> Contents:
@@ -72,29 +84,31 @@ def example_contents(analyses: Sequence[Analysis]) -> Contents:
     return contents
 
 
-def contents_of(book: SavedBook, analyses: Sequence[Analysis]) -> Contents:
-    """What a study holds. A formula in an input gives its value."""
-    contents = Contents()
-
-    def found(names: Sequence[str]) -> Iterator[tuple[str, Area]]:
-        for name in dict.fromkeys(names):
-            try:
-                if area := book.locate(name):
-                    yield name, area
-            except InputError:
-                contents.lost.append(name)
-
+def input_areas(book: Book, analyses: Sequence[Analysis]) -> dict[str, Area]:
+    """The cells of every input that a book has, by name. A table reaches to the bottom of its sheet."""
     cells = [setting_name(analysis, setting) for analysis in analyses for setting in analysis.all_settings]
     cells += [*(part_name(analysis, "note") for analysis in analyses), *(f"mt.{each.name}" for each in FILES)]
-    for name, area in found(cells):
-        contents.cells[name] = _usable(book, area, [[book.at(area)]])[0][0]
     tables = [table_name(analysis, spec) for analysis in analyses for spec in analysis.tables]
-    for name, area in found([*tables, SCENARIO_STORE]):
-        contents.tables[name] = _usable(book, area, Grid.of(book.below(area)).cells())
+    tables += [table_name(None, spec) for spec in LIFETIME_TABLES]
+    areas = {name: area.cell() for name in cells if (area := find(book, name))}
+    areas |= {name: area.to_bottom for name in tables if (area := table_area(book, name))}
+    if area := find(book, SCENARIO_STORE):
+        areas[SCENARIO_STORE] = area.to_bottom
+    return areas
+
+
+def contents_of(book: Book, analyses: Sequence[Analysis]) -> Contents:
+    """What a study holds. A formula in an input gives its value."""
+    contents = Contents()
+    for name, area in input_areas(book, analyses).items():
+        if area.rows == 1:
+            contents.cells[name] = _usable(book, area, [[book.at(area)]])[0][0]
+        else:
+            contents.tables[name] = _usable(book, area, Grid.of(book.below(area)).cells())
     return contents
 
 
-def _usable(book: SavedBook, area: Area, rows: Cells) -> Cells:
+def _usable(book: Book, area: Area, rows: Cells) -> Cells:
     """An Excel error is carried over as text, and still refused there. A formula without a value cannot be."""
     for down, row in enumerate(rows):
         for across, cell in enumerate(row):

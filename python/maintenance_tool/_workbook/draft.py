@@ -17,6 +17,7 @@ from maintenance_tool._workbook.editable import EditableBook, cell_value
 
 Style = Mapping[str, Any]  # XlsxWriter's format properties
 BUTTON_PIXELS = 122
+_COMMENT_CHARACTERS = 42  # in a line
 _CREATED = datetime(2026, 1, 1)  # fixed, so that two builds are the same file
 
 
@@ -111,9 +112,16 @@ class Draft(EditableBook):
         sheet = self.sheets[corner.sheet]
         self.at_end(lambda: sheet.insert_button(*corners(corner)[:2], {**options, "x_offset": offset}))
 
+    def comment(self, area: Area, text: str, author: str) -> None:
+        """A note on a cell, large enough for its text."""
+        lines = sum(1 + len(line) // _COMMENT_CHARACTERS for line in text.splitlines())
+        options = {"author": author, "width": 260, "height": min(max(18 * lines + 12, 74), 600)}
+        self.at_end(lambda: self.sheets[area.sheet].write_comment(*corners(area)[:2], text, options))
+
     def link(self, area: Area, text: str, target: Area) -> None:
         """A link to a place in the workbook."""
         sheet, format = self.sheets[area.sheet], self.format(styles.LINK)
+        self.write(area, [[text]])
         address = f"internal:{target}".replace("$", "")
         self.at_end(lambda: sheet.write_url(*corners(area)[:2], address, format, text))
 

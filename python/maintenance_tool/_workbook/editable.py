@@ -12,6 +12,11 @@ from maintenance_tool._errors import InputError
 from maintenance_tool._files.workbooks import Area, Book
 from maintenance_tool._inputs.dates import serial
 from maintenance_tool._inputs.raw import BadCell, Row
+from maintenance_tool._workbook.names import find
+
+
+class NoRoomError(InputError):
+    """A table needs another column, and something stands in its way."""
 
 
 class EditableBook(Book):
@@ -31,12 +36,20 @@ class EditableBook(Book):
     def show_columns(self, area: Area, shown: bool) -> None:
         """Show or hide an area's columns."""
 
+    def insert_columns(self, area: Area) -> bool:
+        """Push an area's columns to the right, leaving empty ones in their place. False where that cannot be done.
+
+        Names that span the place must widen, and what was remembered of names and cells be forgotten.
+        """
+        return False
+
     def need(self, name: str) -> Area:
         """Where a name points that this release's workbooks all have."""
-        area = self.locate(name)
+        area = find(self, name)
         if area is None:
             raise InputError(
-                f'This workbook has no cells named "{name}". Carry its inputs into a fresh one with '
+                f'This workbook has no cells named "{name}": perhaps a row or a hidden sheet was deleted. '
+                "Carry its inputs into a fresh one with "
                 '"maintenance-tool new NEW.xlsm --from OLD.xlsm".'
             )
         return area

@@ -18,7 +18,7 @@ from maintenance_tool._workbook.banner import draw_banner, draw_buttons
 from maintenance_tool._workbook.contents import FILES, Contents
 from maintenance_tool._workbook.draft import Draft
 from maintenance_tool._workbook.input_cells import column_width, draw_settings, draw_table, ordered, table_fields
-from maintenance_tool._workbook.study import setting_name, table_name
+from maintenance_tool._workbook.names import setting_name, table_name
 
 LIBRARY_SHEET, SETTINGS_SHEET, HIDDEN_SHEET = "Library", "Settings", "MaintenanceTool"
 _LONGEST_SHEET_NAME = 31

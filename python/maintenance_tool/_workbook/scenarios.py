@@ -23,7 +23,7 @@ from maintenance_tool._workbook import marked_rows as marked
 from maintenance_tool._workbook.banner import draw_banner, draw_buttons
 from maintenance_tool._workbook.draft import Draft, corners
 from maintenance_tool._workbook.editable import EditableBook, cell_value
-from maintenance_tool._workbook.study import SCENARIO_STORE, part_name, setting_name, table_name
+from maintenance_tool._workbook.names import SCENARIO_STORE, find, part_name, setting_name, table_area, table_name
 from maintenance_tool._workbook.tables import write_table
 
 SHEET, _STORE_SHEET = "Scenarios", "Scenario store"
@@ -57,10 +57,10 @@ def from_sheet(book: Book, analysis: Analysis, name: str) -> Scenario:
     """The inputs that the book has now."""
     scenario = Scenario(name)
     for cell in (part_name(analysis, "note"), *(setting_name(analysis, each) for each in analysis.all_settings)):
-        if area := book.locate(cell):
+        if area := find(book, cell):
             scenario.settings[cell] = cell_value(book.at(area))
     for spec in analysis.tables:
-        if not spec.shared and (area := book.locate(table_name(analysis, spec))):
+        if not spec.shared and (area := table_area(book, table_name(analysis, spec))):
             rows = Grid.of(book.below(area)).cells()
             scenario.tables[table_name(analysis, spec)] = [_trimmed(list(map(cell_value, row))) for row in rows]
     return scenario

@@ -15,7 +15,7 @@ from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._workbook import styles
 from maintenance_tool._workbook.draft import Draft, corners
 from maintenance_tool._workbook.editable import EditableBook, cell_value
-from maintenance_tool._workbook.study import part_name, setting_name, table_name
+from maintenance_tool._workbook.names import find, part_name, setting_name, table_name
 
 STALE = "Inputs changed: press Calculate"
 SHEET = "Last inputs"
@@ -43,7 +43,7 @@ def draw_flag(draft: Draft, analysis: Analysis, first_column: int, calculated: b
     # One row for each setting, table and the run itself: its name, what it was, and how far it differs now.
     log = Area(SHEET, 1, first_column, len(names) + len(tables) + 1, 2)
     draft.name(part_name(analysis, "last"), log)
-    texts = [f"1-EXACT({name},{log.cell(row, 1).address})" for row, name in enumerate(names)]
+    texts = [f'1-EXACT(IF(ISREF({name}),{name},""),{log.cell(row, 1).address})' for row, name in enumerate(names)]
     column = first_column + 3
     for row, (name, _) in enumerate(tables, len(names)):
         now = draft.need(name).to_bottom
@@ -52,8 +52,8 @@ def draw_flag(draft: Draft, analysis: Analysis, first_column: int, calculated: b
         size = f"MAX({log.cell(row, 1).address},1),COLUMNS({now})"
         before = then.to_bottom.address
         texts.append(
-            f"SUMPRODUCT(1-EXACT({_AS_TEXT.format(now, size)},{_AS_TEXT.format(before, size)}))"
-            f"+ABS({_FILLED.format(now)}-{_FILLED.format(before)})"
+            f"IF(ISREF({name}),SUMPRODUCT(1-EXACT({_AS_TEXT.format(now, size)},{_AS_TEXT.format(before, size)}))"
+            f"+ABS({_FILLED.format(now)}-{_FILLED.format(before)}),N({log.cell(row, 1).address}))"
         )
         column += then.columns
     texts.append(f"1-COUNT({log.cell(log.rows - 1, 1).address})")
@@ -69,14 +69,14 @@ def draw_flag(draft: Draft, analysis: Analysis, first_column: int, calculated: b
 
 def take(book: Book, analysis: Analysis) -> Snapshot:
     """The inputs as the book now has them. The log's own order is kept, so an older workbook's formulas still fit."""
-    log = book.locate(part_name(analysis, "last"))
+    log = find(book, part_name(analysis, "last"))
     known = [row[0] for row in book.block(log)] if log else []
     tables = dict(_tables(analysis))
     names = known if any(known) else [*_settings(analysis), *tables, "calculated"]
     snapshot: Snapshot = {}
     values: list[Any] = []
     for name in names:
-        area = book.locate(name) if name != "calculated" else None
+        area = find(book, name) if name != "calculated" else None
         if area and name in tables:
             rows = [[cell_value(cell) for cell in row] for row in book.below(area)]
             while len(rows) > 1 and not any(cell is not None for cell in rows[-1]):
@@ -84,7 +84,7 @@ def take(book: Book, analysis: Analysis) -> Snapshot:
             snapshot[part_name(analysis, f"last.{name}")] = rows
             values.append(len(rows))
         else:
-            values.append(book.at(area) if area else 1)
+            values.append(1 if name == "calculated" else book.at(area))
     return {**snapshot, part_name(analysis, "last"): [list(pair) for pair in zip(names, values, strict=True)]}
 
 

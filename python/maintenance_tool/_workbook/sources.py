@@ -50,7 +50,7 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
     elif sources.study:
         book = open_book(sources.study)
         if book and is_study(book):
-            raw = read_study(book, analysis)
+            raw = read_study(book, analysis, without=files)
             if not raw.settings:
                 raise InputError(
                     f"{sources.study} is a lifetime library, not a study. Name a study, and pass this with --library."
@@ -70,7 +70,9 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
         for owner, inputs in ((analysis, raw), (analysis.borrows, raw.borrowed)):
             if owner and inputs and specs[name] in owner.tables:
                 grids = table_file(path, owner, specs[name], raw)
-                inputs.tables |= {each: grid for each, grid in grids.items() if each == name or each not in files}
+                for each in (each for each in grids if each == name or each not in files):
+                    of_study = inputs.tables[each].warnings if each in inputs.tables else ()
+                    inputs.tables[each] = replace(grids[each], warnings=(*of_study, *grids[each].warnings))
                 if inputs.note and not specs[name].shared and owner.tables[0].name == name:
                     if sources.study and inputs.is_example:
                         left = Message(
@@ -81,7 +83,9 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
                             study=sources.study.name,
                             file=path.name,
                         )
-                        inputs.tables[name] = replace(grids[name], warnings=(*grids[name].warnings, left))
+                        inputs.tables[name] = replace(
+                            inputs.tables[name], warnings=(*inputs.tables[name].warnings, left)
+                        )
                     inputs.note = f"{specs[name].title}: {path.name}. The other inputs: {inputs.note}"
     return raw
 
