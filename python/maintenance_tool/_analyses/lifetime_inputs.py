@@ -74,6 +74,16 @@ _RECORD = (
     Field("crt_months", "CRT", "number", "For components that give none of their own.",
           unit="months", minimum=0, maximum=1200, aliases=("P-F interval",)),
 )  # fmt: skip
+_SITES = (
+    Field("site_spread", "Spread between sites", "number",
+          "From field: the SD of the logarithm of this part's life from site to site. The life is the median site's.",
+          minimum=0, maximum=3),
+    Field("spread_shared", "Spread shared", "number",
+          "From field: the share of that variance, from 0 to 1, that all the parts of a site have in common. "
+          "Blank is 1.", minimum=0, maximum=1),
+    Field("record_renewals", "Renewals in the record", "number", "From field: the renewals behind this life.",
+          minimum=0),
+)  # fmt: skip
 # Format version 1 had no column for the kind of life. This is the source that `field` gave its rows in it.
 _FIELD_SOURCE_1 = re.compile(r"Work orders in .*, \d{4}-\d\d-\d\d to \d{4}-\d\d-\d\d: (direct|plotted) fit", re.DOTALL)
 _SAME_LIFE = 0.02  # two figures for one life may differ by so much, as data sheets round them
@@ -91,7 +101,7 @@ LIBRARY = TableSpec(
     (
         replace(COMPONENT, suggestions=()), replace(PROFILE, suggestions=()), *LIFE_COLUMNS, *_DOUBT,
         Field("source", "Source", "text", "Where this lifetime comes from."),
-        *_RECORD, PART_NUMBER,
+        *_RECORD, PART_NUMBER, *_SITES,
     ),
     label_column="component", shared=True, max_rows=_limits.COMPONENTS,
 )  # fmt: skip
@@ -125,6 +135,9 @@ class GivenLife:
     cut_short: bool = False  # it is the time between replacements, which visits had shortened
     record_inspections: float = math.nan
     crt_months: float = math.nan  # the library's
+    site_spread: float = math.nan  # the SD between sites of the logarithm of the life; NaN if not measured
+    spread_shared: float = math.nan  # the share of that variance that a site's parts have in common; NaN means 1
+    record_renewals: float = math.nan  # behind the fit
 
     def __str__(self) -> str:
         if isinstance(self.life, Lifetime):
@@ -281,7 +294,8 @@ class Lifetimes:
         given = self._build(_getter(library, row, ""), partial(library.fault, row), in_library=True)
         source = ", ".join(filter(None, ("Library", library["profile"][row], library["source"][row])))
         kind = library["life_kind"][row] or (CUT_SHORT if _FIELD_SOURCE_1.match(library["source"][row]) else NATURAL)
-        record = {name: float(library[name][row]) for name in ("record_inspections", "crt_months")}
+        names = ("record_inspections", "crt_months", *(column.name for column in _SITES))
+        record = {name: float(library[name][row]) for name in names}
         cut_short = bool(given and isinstance(given.life, Lifetime) and kind == CUT_SHORT)
         return given and replace(given, source=source, cut_short=cut_short, **record)  # type: ignore[arg-type]
 
