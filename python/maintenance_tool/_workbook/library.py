@@ -16,6 +16,8 @@ from maintenance_tool._workbook.contents import Contents
 from maintenance_tool._workbook.names import table_area, table_name
 from maintenance_tool._workbook.tables import column_names
 
+_OF_THE_PART = {"crt_months", "part_number"}  # these outlast a new life
+
 
 def library_of(book: Book) -> Contents:
     """A study's library and age bands. A table that has been deleted is empty."""
@@ -47,7 +49,7 @@ def merged(spec: TableSpec, old: Cells, new: Sequence[Row]) -> tuple[Cells, int]
     """The old table with the new rows, and how many of its own they replaced.
 
     A new row takes the place of the one with the same component and profile, and keeps that row's cells in the user's
-    own columns. No row moves, so comments and notes stay beside the right part.
+    own columns, its CRT and its part number. No row moves, so comments and notes stay beside the right part.
     """
     theirs = column_names(spec, new[0])
     added = [dict(zip(theirs, row, strict=False)) for row in new[1:]]
@@ -61,7 +63,7 @@ def merged(spec: TableSpec, old: Cells, new: Sequence[Row]) -> tuple[Cells, int]
     for row in rows:
         places[_identity(dict(zip(ours, row, strict=True)))].append(row)
     replaced = [row for identity in set(map(_identity, added)) for row in places[identity]]
-    declared = {column.name for column in spec.columns}
+    declared = {column.name for column in spec.columns} - _OF_THE_PART
     for row in replaced:
         row[:] = [None if name in declared else cell for name, cell in zip(ours, row, strict=True)]
     for cells in added:
