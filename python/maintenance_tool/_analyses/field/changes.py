@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._models.field_records.counts import totals
 from maintenance_tool._models.field_records.paired import Lives, follow
 from maintenance_tool._models.field_records.screening import combined, usual_gap
+from maintenance_tool._models.field_records.visits import Crt, Visits
 
 _NEGLIGIBLE = 0.03  # so small a share of changes by the calendar leaves the ages much as they were
 _SMALL = 0.15  # up to this share, the counts by machine age are better than following a few of the parts
@@ -26,6 +29,7 @@ class Changes:
     age: Floats  # of the machine
     positions: Floats
     worn: Floats
+    planned: Floats  # of the worn
     called_out: Floats  # of the worn
     by_calendar: Floats
 
@@ -58,23 +62,35 @@ def changes_of(record: Record, rows: Ints, lines: Ints) -> Changes:
     site, day, net = np.searchsorted(rows, record.row[lines]), record.lines.day[lines], record.net[lines]
     _, first, at = np.unique(combined(site, day - day.min(initial=0)), return_index=True, return_inverse=True)
     unworn, row = record.fate[lines] == FATE["by_calendar"], rows[site[first]]
+    kinds = (~unworn, record.planned[lines] & ~unworn, record.called_out[lines], unworn)
     return Changes(
         site[first], day[first], record.fleet.age(row, day[first] + 0.5), record.fleet.positions[row],
-        *(totals(at, net * kind, first.size) for kind in (~unworn, record.called_out[lines], unworn)),
+        *(totals(at, net * kind, first.size) for kind in kinds),
     )  # fmt: skip
 
 
-def lives_of(record: Record, rows: Ints, changes: Changes) -> Lives | None:
-    """The parts' own lives; None where the counts by machine age serve better."""
-    if record.fleet.from_orders:
-        return _followed(record, rows, changes)
-    if not changes.reset_ages:
+@dataclass(frozen=True)
+class Followed:
+    """The parts' own lives, as the orders show them."""
+
+    lives: Lives
+    natural: Callable[[Visits, Crt], Lives]  # the same, with what visits took restored
+
+
+def lives_of(record: Record, rows: Ints, changes: Changes) -> Followed | None:
+    """None where the counts by machine age serve better."""
+    from_orders = record.fleet.from_orders
+    if not (from_orders or changes.reset_ages):
         return None
     lives = _followed(record, rows, changes)
-    return None if changes.unworn_share < _SMALL and lives.failures.sum() < changes.worn.sum() / 2 else lives
+    if not from_orders and changes.unworn_share < _SMALL and lives.failures.sum() < changes.worn.sum() / 2:
+        return None
+    return Followed(lives, partial(_followed, record, rows, changes))
 
 
-def _followed(record: Record, rows: Ints, changes: Changes) -> Lives:
+def _followed(
+    record: Record, rows: Ints, changes: Changes, visits: Visits | None = None, crt: Crt | None = None
+) -> Lives:
     """Follow each site's parts. Their ages are known from the start only where the window saw them new."""
     fleet, sites = record.fleet, []
     seen_new = fleet.born[rows] >= day_numbers(record.inputs["window_start"])
@@ -82,12 +98,16 @@ def _followed(record: Record, rows: Ints, changes: Changes) -> Lives:
     start, end = fleet.watch(rows)
     start = np.maximum(np.maximum(start, fleet.age(rows, record.failures_from)), record.inputs["early_age"])
     bounds = np.searchsorted(changes.site, np.arange(rows.size + 1))
+    losses = visits.losses(crt) if visits and crt else [None] * rows.size
+    told = changes.planned + changes.called_out
+    found = changes.planned / np.where(told > 0, told, np.nan)
     for site, row in enumerate(rows):
         own = slice(bounds[site], bounds[site + 1])
         sites.append(
             follow(
                 fleet.positions[row], changes.age[own], changes.worn[own], changes.by_calendar[own],
                 new[site] if seen_new[site] else None, start[site], end[site],
+                losses[site], found[own],
             )
         )  # fmt: skip
     return Lives.of(sites)

@@ -65,7 +65,7 @@ def _by_age(part: Part) -> Chart:
 
 
 def _probability(part: Part) -> Chart:
-    ages, failed = plotted_points(part.bands)
+    ages, failed = plotted_points(part.overall.unvisited_bands(part.bands.width))
     series = [
         Series("First failures", -np.log1p(-failed), ages, "points"),
         Series("Plotted fit", part.curves["Weibull"].life.cumulative_hazard(ages), ages, "dashed"),

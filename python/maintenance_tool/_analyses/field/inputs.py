@@ -15,7 +15,7 @@ NONE = "none"  # switches off a setting that a blank would leave at its default
 # fmt: off
 _INSPECTIONS = Field(
     "inspections_per_year", "Inspections per year", "number",
-    "The planned visits a year at this site. With them, the call-out ratio gives a CRT.",
+    "The planned visits a year at this site. With them, the life that visits took is restored.",
     minimum=0, maximum=_limits.VISITS_PER_YEAR, aliases=("Inspections", "Inspections a year", "Visits per year"),
 )
 SETTINGS = (
@@ -26,6 +26,9 @@ SETTINGS = (
         Field("window_end", "Window end", "date", "The last day for which the work orders are complete.",
               required=True),
         replace(_INSPECTIONS, help="The planned visits a year, for sites that have no figure of their own."),
+        Field("crt_months", "CRT", "number",
+              "The time from visible damage to failure, for parts that have none in the study or the library. "
+              "With it, the life that visits took is restored.", unit="months", minimum=0, maximum=1200),
         Field("component", "Only this component", "text", "Blank fits every component in the Sites table."),
         codes_setting("call-out=PM01; planned=PM02; calendar=PM03; ignore=PM05, PM06"),
     ),

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from maintenance_tool._analyses.codes import codes_found, codes_table
-from maintenance_tool._analyses.field import call_outs, reading, sentences, tables
+from maintenance_tool._analyses.field import call_outs, reading, restored, sentences, tables
 from maintenance_tool._analyses.field.charts import charts
+from maintenance_tool._analyses.field.estimates import Estimate
 from maintenance_tool._analyses.field.orders import FATES, IN_THE_FIT, Record, read_record
-from maintenance_tool._analyses.field.solution import Estimate, Part, solve
-from maintenance_tool._analyses.field.study_crt import StudyCrt, study_crts
+from maintenance_tool._analyses.field.solution import Part, solve
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.lifetime_inputs import library_row
 from maintenance_tool._analyses.lines import lines_data
@@ -26,11 +26,11 @@ def run(inputs: Inputs) -> Result:
     """Turn the work orders into lifetimes."""
     record = read_record(inputs)
     parts = solve(record)
-    study, total = study_crts(inputs, parts), call_outs.in_all(parts)
+    total = call_outs.in_all(parts)
     sites, ages, width = call_outs.by_site(record, parts), call_outs.by_band(record, parts), inputs["band_hours"]
     banded = [part for part in parts if not part.overall.lives]
     shown = (
-        tables.lifetimes(parts), tables.crts(parts, study), tables.fates(record),
+        tables.lifetimes(parts), tables.crts(parts), restored.table(parts), tables.fates(record),
         codes_table(record.codes, "no meaning", terminal=inputs.given("codes")), tables.drivers(parts),
         tables.sites(sites), tables.call_outs_by_age(ages, width), tables.age_bands(banded), tables.plotted(banded),
         tables.left_out(record),
@@ -46,19 +46,24 @@ def run(inputs: Inputs) -> Result:
     return Result(
         sentences.headline(parts),
         figures=[figure for figure in figures if not np.isnan(figure.value)],
-        notes=[read, *sentences.notes(parts)],
+        notes=[read, *sentences.notes(parts), *restored.notes(parts)],
         charts=list(charts(parts, sites)),
         tables=[table for table in shown if table.rows],
-        assumptions=[*reading.assumptions(record, parts), *sentences.assumptions(record, parts)],
+        assumptions=[
+            *reading.assumptions(record, parts),
+            *sentences.assumptions(record, parts),
+            *restored.assumptions(parts),
+        ],
         warnings=[
             *reading.warnings(record, parts),
-            *sentences.conflicts(parts, study),
+            *sentences.conflicts(parts),
+            *restored.warnings(parts),
             *sentences.warnings(record, parts, sites),
         ],
         data={
             "method": inputs["method"],
             "confidence": inputs["confidence"],
-            "components": [_component(part, study) for part in parts],
+            "components": [_component(part) for part in parts],
             "how_read": read,
             "order_lines": _order_lines(record),
             "failure_lines": _failure_lines(record),
@@ -87,6 +92,8 @@ def _life(estimate: Estimate) -> dict[str, Any]:
     return {
         **estimate.values,
         "intervals": fit and {"shape": fit.shape_interval, "scale": fit.scale_interval},
+        "life_kind": restored.kind_of(estimate),
+        "restored_hours": estimate.restored_hours,
         "pattern": sentences.pattern(estimate) or None,
         "no_estimate": estimate.why_not or None,
         "renewals": estimate.renewals,
@@ -105,8 +112,8 @@ def _call_outs(usage: call_outs.Usage, crt: ImpliedCrt | None) -> dict[str, Any]
     }
 
 
-def _component(part: Part, study: Mapping[str, StudyCrt]) -> dict[str, Any]:
-    own = study.get(part.name)
+def _component(part: Part) -> dict[str, Any]:
+    lost = part.overall.lost
     return {
         "name": part.name,
         **_life(part.overall),
@@ -115,8 +122,10 @@ def _component(part: Part, study: Mapping[str, StudyCrt]) -> dict[str, Any]:
         ],
         "drivers": [vars(effect) for effect in part.effects],
         **_call_outs(call_outs.in_all([part]), part.crt),
-        "study_crt_months": own and own.months,
-        "contradicts_study": own and own.contradicted,
+        "study_crt_months": part.study_crt,
+        "contradicts_study": None if part.study_crt is None else part.contradicted,
+        "used_crt_months": lost.crt and lost.crt.months,
+        "used_crt_from": lost.source or None,
         "age_bands": list(tables.band_rows(part)),
         "plotted": [
             {"distribution": name, **parameters(curve.life), "r_squared": curve.r_squared}
@@ -157,6 +166,5 @@ def _library_rows(inputs: Inputs, parts: Sequence[Part]) -> Iterator[dict[str, A
             )
             if not len(inputs.tables["sites"]):
                 source += ", each taken to hold one"
-            yield library_row(
-                each.component, each.profile, each.life, each.direct.doubt if each.direct else None, source
-            )
+            doubt = each.direct.doubt if each.direct else None
+            yield library_row(each.component, each.profile, each.life, doubt, source) | restored.library_cells(each)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from maintenance_tool._analyses.field.call_outs import SiteUsage, in_all
+from maintenance_tool._analyses.field.estimates import Estimate
+from maintenance_tool._analyses.field.lost_life import predicted_share
 from maintenance_tool._analyses.field.orders import Record
-from maintenance_tool._analyses.field.solution import Estimate, Part
-from maintenance_tool._analyses.field.study_crt import StudyCrt
+from maintenance_tool._analyses.field.solution import Part
 from maintenance_tool._analyses.fit import sentences as fit_words
 from maintenance_tool._analyses.formats import listed, percent, rounded
 from maintenance_tool._inputs.checked import Inputs
@@ -117,21 +118,19 @@ def negative_shares(parts: Sequence[Part]) -> list[str]:
     return [part.name for part in parts if np.any(first_failures(part.bands.per_position) < -1e-12)]
 
 
-def conflicts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Iterator[str]:
-    """Where the record contradicts the study's CRT."""
-    found = [
-        (part.name, part.crt) for part in parts if part.crt and part.name in study and study[part.name].contradicted
-    ]
-    for name, crt in found[:_MOST_CONFLICTS]:
-        own = study[name]
+def conflicts(parts: Sequence[Part]) -> Iterator[str]:
+    """Where the record contradicts the CRT that was given."""
+    found = [(part.name, part.crt, part.given) for part in parts if part.crt and part.given and part.contradicted]
+    for name, crt, given in found[:_MOST_CONFLICTS]:
+        predicted = predicted_share(given.crt, crt)
         yield (
-            f"{name}: the record contradicts the study's CRT of {own.months:g} months. With it, visits would catch "
-            f"{own.caught:.0%} of the worn parts, but they caught {crt.caught:.0%}, as with a fixed CRT of "
-            f"{'at least ' * (crt.caught == 1)}{crt.months:.2g} months. A quote "
-            f"{'overstates' if own.caught > crt.caught else 'understates'} what visits prevent: review the CRT."
+            f"{name}: the record contradicts the {given.source}'s CRT of {given.crt.months:g} months. With it, visits "
+            f"would catch {predicted:.0%} of the worn parts, but they caught {crt.caught:.0%}, as with a fixed CRT of "
+            f"{'at least ' * math.isinf(crt.interval[1])}{crt.months:.2g} months. A quote "
+            f"{'overstates' if predicted > crt.caught else 'understates'} what visits prevent: review the CRT."
         )
-    if rest := [name for name, _ in found[_MOST_CONFLICTS:]]:
-        yield f"The record also contradicts the study's CRT for {listed(rest)}."
+    if rest := [name for name, *_ in found[_MOST_CONFLICTS:]]:
+        yield f"The record also contradicts the given CRT for {listed(rest)}."
 
 
 def assumptions(record: Record, parts: Sequence[Part]) -> Iterator[str]:

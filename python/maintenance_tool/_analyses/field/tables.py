@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from maintenance_tool._analyses.field import sentences
 from maintenance_tool._analyses.field.call_outs import SiteUsage, Usage, in_all
 from maintenance_tool._analyses.field.orders import BY_RULE, FATE, FATES, IN_THE_FIT, Record
 from maintenance_tool._analyses.field.solution import Part
-from maintenance_tool._analyses.field.study_crt import StudyCrt
 from maintenance_tool._analyses.formats import listed, rounded
 from maintenance_tool._analyses.result import Table
 from maintenance_tool._models.field_records.bands import first_failures
@@ -65,21 +64,21 @@ def _crt_cells(crt: ImpliedCrt | None) -> tuple[Any, str]:
     return (None, "") if crt is None else (crt.months, _range([float(f"{end:.2g}") for end in crt.interval]))
 
 
-def crts(parts: Sequence[Part], study: Mapping[str, StudyCrt]) -> Table:
+def crts(parts: Sequence[Part]) -> Table:
     """Each component's call-out ratio and implied CRT, beside the study's."""
     rows = []
     for part in parts:
-        usage, own = in_all([part]), study.get(part.name)
+        usage, own = in_all([part]), part.study_crt
         if math.isnan(usage.ratio):
             continue
-        compared = (own.months, "contradicted" if own.contradicted else "agrees") if own else (None, "")
+        compared = (None, "") if own is None else (own, "contradicted" if part.contradicted else "agrees")
         rows.append((part.name, usage.planned, usage.called_out, usage.ratio, *_crt_cells(part.crt), *compared))
     columns: Any = (
         ("Component", "text"), ("Parts on visits", "integer"), ("Parts at call-outs", "integer"),
         ("Call-out ratio", "percent"), ("Implied CRT (months)", "price"), ("Range", "text"),
         ("Study's CRT (months)", "price"), ("Verdict", "text"),
     )  # fmt: skip
-    width = 8 if study else 6
+    width = 8 if any(part.study_crt is not None for part in parts) else 6
     known = any(part.crt or part.changes.reset_ages for part in parts)
     return Table(
         "Call-outs, and the warning time (CRT) that they imply",

@@ -24,6 +24,7 @@ class ImpliedCrt:
     interval: tuple[float, float]
     inspections: Floats  # each frequency in the record
     weights: Floats  # and its share of the parts used
+    findable: float = 1.0  # the share of Y that is left, as some parts fail before their first visit
 
 
 def crt_for(caught: float, inspections: Floats, weights: Floats) -> float:
@@ -32,7 +33,9 @@ def crt_for(caught: float, inspections: Floats, weights: Floats) -> float:
     return float(np.interp(caught, preventive_fraction(corners[:, None], inspections) @ weights, corners))
 
 
-def implied_crt(planned: Floats, called_out: Floats, inspections: Floats, confidence: float) -> ImpliedCrt | None:
+def implied_crt(
+    planned: Floats, called_out: Floats, inspections: Floats, confidence: float, findable: float = 1.0
+) -> ImpliedCrt | None:
     """From each site's parts used on visits and at call-outs; None if no site with visits used any.
 
     The interval is Wilson's, on a count reduced by the dispersion between the sites.
@@ -43,9 +46,9 @@ def implied_crt(planned: Floats, called_out: Floats, inspections: Floats, confid
     planned, used, visits = planned[telling], (planned + called_out)[telling], inspections[telling]
     frequencies, which = np.unique(visits, return_inverse=True)
     weights, caught = np.bincount(which, used) / used.sum(), float(planned.sum() / used.sum())
-    months = crt_for(caught, frequencies, weights)
+    months = crt_for(caught / findable, frequencies, weights)
 
-    shares = preventive_fraction(months, visits)
+    shares = np.minimum(preventive_fraction(months, visits) * findable, 1.0)
     chance, tail = used @ (shares * (1 - shares)), (1 + confidence) / 2
     reach = special.ndtri(tail) ** 2 / used.sum()
     if used.size > 1 and chance > 1e-9:
@@ -55,5 +58,6 @@ def implied_crt(planned: Floats, called_out: Floats, inspections: Floats, confid
             reach = widening**2 * dispersion / used.sum()
     half = np.sqrt(reach * caught * (1 - caught) + reach**2 / 4)
     low, high = np.clip((caught + reach / 2 + np.array([-half, half])) / (1 + reach), 0, 1).tolist()
-    longest = crt_for(high, frequencies, weights) if caught < 1 else np.inf
-    return ImpliedCrt(caught, (low, high), months, (crt_for(low, frequencies, weights), longest), frequencies, weights)
+    shortest, longest = (crt_for(end / findable, frequencies, weights) for end in (low, high))
+    interval = shortest, longest if caught < 1 and high < findable else np.inf
+    return ImpliedCrt(caught, (low, high), months, interval, frequencies, weights, findable)

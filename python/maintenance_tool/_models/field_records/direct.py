@@ -24,7 +24,7 @@ from maintenance_tool._models.field_records.surface import SHAPES, weibull_renew
 FEWEST_RENEWALS = 5  # for a shape as well as a scale
 WIDEST_SHAPES = 8.0  # a shape whose interval spans more than this factor is not worth a name
 _LARGEST_ERRORS = (1.0, 3.0)  # nor is a life with larger standard errors of ln(shape) and ln(scale)
-_USUAL = 0.95  # those limits, and the doubt that goes to the library, do not depend on the confidence asked for
+USUAL = 0.95  # those limits, and the doubt that goes to the library, do not depend on the confidence asked for
 _STEP = 1e-4
 _TINY = 1e-300
 
@@ -107,9 +107,16 @@ def fit_scale(counts: Counts, shape: float, confidence: float = 0.95, shape_erro
     life = Weibull(shape, np.exp(scale))
     expected, slopes = likelihood.around(log_shape[0], scale)
     scatter = scatter_of(counts, life, expected, slopes[:, 1:])
-    information = slopes.T * expected @ slopes
+    return scale_fit_around(life, scatter, slopes.T * expected @ slopes, confidence, shape_error)
+
+
+def scale_fit_around(
+    life: Weibull, scatter: Scatter, information: Floats, confidence: float, shape_error: float
+) -> DirectFit:
+    """The intervals of a life whose scale alone was fitted. `information` is on the logarithms of both parameters."""
+    shape, scale = float(life.shape), np.log(life.scale)
     carried = -information[0, 1] / information[1, 1] * shape_error
-    error, at_confidence = (math.sqrt(scatter.covariance(each)[0, 0] + carried**2) for each in (_USUAL, confidence))
+    error, at_confidence = (math.sqrt(scatter.covariance(each)[0, 0] + carried**2) for each in (USUAL, confidence))
     if not error < _LARGEST_ERRORS[1]:
         raise NoAnswerError("the sites are too few and too unlike to settle the scale")
     margins = special.ndtri((1 + confidence) / 2) * np.array([-1, 1])
@@ -154,7 +161,7 @@ def fit_direct(counts: Counts, confidence: float = 0.95) -> DirectFit:
         drops = special.ndtri((1 + level) / 2) ** 2 / 2 * stretch
         return ridge.extent(drops[0])[0], ridge.extent(drops[1])[1]
 
-    covariance, shapes = scatter.covariance(_USUAL), intervals(_USUAL)[0]
+    covariance, shapes = scatter.covariance(USUAL), intervals(USUAL)[0]
     errors, (low, high) = np.sqrt(np.diag(covariance)), np.where(np.isnan(shapes), SHAPES, shapes)
     if high / low > WIDEST_SHAPES or not np.all(errors < _LARGEST_ERRORS):
         raise unsettled

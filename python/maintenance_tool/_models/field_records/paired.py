@@ -25,6 +25,7 @@ from maintenance_tool._lifetimes.doubt import Doubt
 from maintenance_tool._models.field_records.direct import FEWEST_RENEWALS, WIDEST_SHAPES, DirectFit, Ridge
 from maintenance_tool._models.field_records.scatter import Scatter, between_sites
 from maintenance_tool._models.field_records.surface import SHAPES
+from maintenance_tool._models.field_records.visits import Loss
 
 _LOG_SHAPES = np.linspace(math.log(SHAPES[0]), math.log(SHAPES[1]), 25)
 _SHAPES = np.exp(_LOG_SHAPES)
@@ -52,27 +53,46 @@ class Lives:
 
 
 def follow(
-    positions: float, hours: Floats, worn: Floats, by_calendar: Floats, new: float | None, start: float, end: float
+    positions: float,
+    hours: Floats,
+    worn: Floats,
+    by_calendar: Floats,
+    new: float | None,
+    start: float,
+    end: float,
+    loss: Loss | None = None,
+    found: Floats | None = None,
 ) -> tuple[float, float, Floats, Floats]:
     """One site's row of `Lives`. At each of the rising `hours`, so many parts were worn or changed by the calendar.
 
     `new` is when all positions were last new. If that is not known, the count begins once every part of unknown age
     has gone. Nothing before `start` counts.
+
+    With a `loss` to visits, each part counts at the age at which it would have failed. `found` is then the share of
+    each day's worn parts that a visit found, or NaN.
     """
+    shares = [*(np.full(hours.size, np.nan) if found is None else found).tolist(), 0.0]
     fitted, parts = np.array([new or 0.0]), np.full((1, _SHAPES.size), float(positions))
     unknown = positions if new is None else 0.0  # parts of unknown age; they are the first cohort
-    failures = survivors = last = 0.0
+    failures = survivors = last = visited = 0.0
     exposure, log_rate = np.zeros((2, _SHAPES.size))
-    for now, failed, changed in zip(
-        [*hours.tolist(), end], [*worn.tolist(), 0], [*by_calendar.tolist(), 0], strict=True
+    for now, failed, changed, share in zip(
+        [*hours.tolist(), end], [*worn.tolist(), 0], [*by_calendar.tolist(), 0], shares, strict=True
     ):
         failed = min(failed, positions)
         changed = min(changed, positions - failed)
         ages = (now - fitted)[:, None]
-        rates = parts if unknown else parts * ages ** (_SHAPES - 1)
+        before = np.maximum(max(last, start) - fitted, 0.0)[:, None]
+        if loss and not unknown:
+            due, weights = loss.due(ages, share, now - visited)
+            rates, due = parts * weights * due ** (_SHAPES - 1), due**_SHAPES
+            reached, before = loss.outlived(ages) ** _SHAPES, loss.outlived(before)
+            grown = parts * reached + (failed * rates / rates.sum(axis=0) * (due - reached) if failed else 0.0)
+        else:
+            rates = parts if unknown else parts * ages ** (_SHAPES - 1)
+            grown = rates * ages
         if not unknown and now > start:
-            before = np.maximum(max(last, start) - fitted, 0.0)[:, None]
-            exposure += (rates * ages - parts * before**_SHAPES).sum(axis=0)
+            exposure += (grown - parts * before**_SHAPES).sum(axis=0)
             log_rate += failed * np.log(rates.sum(axis=0))
             failures, survivors = failures + failed, survivors + changed
         if now == end:
@@ -85,7 +105,7 @@ def follow(
             left = parts.max(axis=1) > _NONE_LEFT
             fitted, parts = _fewer_cohorts(fitted[left], parts[left])
         fitted, parts = np.append(fitted, now), np.vstack([parts, np.full(_SHAPES.size, failed + changed)])
-        last = now
+        last, visited = now, now if share > 0 else visited
     return failures, survivors + (0.0 if unknown else positions), exposure, log_rate
 
 
