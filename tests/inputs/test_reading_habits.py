@@ -7,7 +7,8 @@ import pytest
 from maintenance_tool import _analyses
 from maintenance_tool._analyses.analysis import checked_inputs, example_inputs
 from maintenance_tool._messages import Message
-from support.habits import HABITS, TABLES, assert_clean, clean_sheet, read_table, save, subtotals, total
+from support.habits import HABITS, TABLES, assert_clean, clean_sheet, save, subtotals, total
+from support.tables import read
 
 MIXES = 30
 
@@ -17,7 +18,7 @@ def test_a_clean_table_raises_no_warning(tmp_path, name):
     for seed in range(10):
         rng = random.Random(f"{name} {seed}")
         sheet = clean_sheet(TABLES[name], rng)
-        table = read_table(save(sheet, tmp_path, rng), sheet.spec)
+        table = read(save(sheet, tmp_path, rng), sheet.spec)
         assert_clean(table, sheet)
         assert (table.findings.warnings, table.left_out) == ([], {})
 
@@ -30,7 +31,7 @@ def test_any_mix_of_habits_gives_the_clean_rows(tmp_path, name):
         habits = [habit for habit in HABITS if rng.random() < 0.3]
         due = {warning for habit in habits for warning in habit(sheet, rng) or ()}
         try:
-            table = read_table(save(sheet, tmp_path, rng), sheet.spec)
+            table = read(save(sheet, tmp_path, rng), sheet.spec)
             assert_clean(table, sheet)
             assert all(isinstance(warning, Message) for warning in table.findings.warnings)
             given = {warning.id.replace("paragraph", "reading.unused_columns") for warning in table.findings.warnings}

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import pytest
 
 from maintenance_tool._errors import InputError
-from maintenance_tool._files.sheets import best_sheet
-from maintenance_tool._files.workbooks import open_book
-from support.habits import TABLES, read_table
+from support.habits import TABLES
 from support.tables import (
     BEST_COST,
     COMPONENTS,
@@ -217,10 +215,10 @@ def test_a_mended_line_gives_the_clean_quote(tool, text, remedy, mended):
 def test_naming_a_sheet_or_joining_the_sheets_settles_which_is_read(tmp_path):
     spec, path = TABLES["quote.components"], tmp_path / "t.xlsx"
     with pytest.raises(InputError, match="or put all the rows on one sheet") as caught:
-        best_sheet(open_book(save_sheets(path, {"A": COMPONENTS[:3], "B": [HEADER, *BODY[2:]]})), spec, {})
+        read(save_sheets(path, {"A": COMPONENTS[:3], "B": [HEADER, *BODY[2:]]}), spec)
     (title,) = re.search('Name the right one "(.*)"', str(caught.value)).groups()
-    named = read_table(save_sheets(path, {"A": COMPONENTS[:3], title: COMPONENTS}), spec)
-    joined = read_table(save_sheets(path, {"A": [*COMPONENTS[:3], HEADER, *BODY[2:]]}), spec)
+    named = read(save_sheets(path, {"A": COMPONENTS[:3], title: COMPONENTS}), spec)
+    joined = read(save_sheets(path, {"A": [*COMPONENTS[:3], HEADER, *BODY[2:]]}), spec)
     assert named["component"] == joined["component"] == [row[0] for row in BODY]
     assert not joined.findings.warnings
 
@@ -228,6 +226,6 @@ def test_naming_a_sheet_or_joining_the_sheets_settles_which_is_read(tmp_path):
 def test_deleting_the_hidden_rows_that_are_named_gives_the_clean_table(tmp_path):
     spec, rows = TABLES["quote.components"], [*COMPONENTS[:2], ["Old", *BODY[0][1:]], *BODY[1:]]
     path = save_openpyxl(tmp_path / "t", rows, lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
-    (warning,) = read_table(path, spec).findings.warnings
+    (warning,) = read(path, spec).findings.warnings
     del rows[int(warning.arguments["rows"]) - 1]
-    assert read_table(save_openpyxl(path, rows), spec)["component"] == [row[0] for row in BODY]
+    assert read(save_openpyxl(path, rows), spec)["component"] == [row[0] for row in BODY]

@@ -10,12 +10,7 @@ import numpy as np
 import openpyxl
 
 from maintenance_tool import _analyses
-from maintenance_tool._files.delimited import delimited_grid
-from maintenance_tool._files.sheets import best_sheet
-from maintenance_tool._files.workbooks import open_book
-from maintenance_tool._inputs.checked import check
 from maintenance_tool._inputs.fields import NUMERIC
-from maintenance_tool._inputs.raw import RawInputs
 from support.tables import save_csv, save_sheets
 
 TABLES = {f"{analysis.name}.{spec.name}": spec for analysis in _analyses.load_all() for spec in analysis.tables}
@@ -183,14 +178,6 @@ def save(sheet, folder, rng):
         book["Current"].row_dimensions[rows.index(sheet.hidden[0]) + 1].hidden = True
         book.save(path)
     return path
-
-
-def read_table(path, spec):
-    book = open_book(path)
-    grid = best_sheet(book, spec, {}) if book else delimited_grid(path, spec, {}, None)
-    inputs = check((), (spec,), RawInputs(tables={spec.name: grid}))
-    inputs.stop_if_faulty()
-    return inputs.tables[spec.name]
 
 
 def assert_clean(table, sheet):

@@ -10,10 +10,10 @@ from typing import Any
 from maintenance_tool._analyses.analysis import Analysis, example_inputs, override
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._files.delimited import delimited_grid
-from maintenance_tool._files.workbooks import SavedBook, open_book
+from maintenance_tool._files.sheets import best_sheet
+from maintenance_tool._files.workbooks import open_book
 from maintenance_tool._inputs.checked import reading_options
-from maintenance_tool._inputs.fields import TableSpec, key
-from maintenance_tool._inputs.header import find_header
+from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.raw import Grid, RawInputs
 from maintenance_tool._messages import Message
 from maintenance_tool._workbook.study import is_study, not_a_study, read_study, read_table
@@ -97,30 +97,9 @@ def table_file(path: Path, analysis: Analysis, spec: TableSpec, raw: RawInputs) 
     if book is None:
         return {spec.name: delimited_grid(path, spec, renames, encoding)}
     if not is_study(book):
-        return {spec.name: _best_sheet(book, spec, renames)}
+        return {spec.name: best_sheet(book, spec, renames)}
     wanted = [each for each in analysis.tables if each.shared] if spec.name == "library" else [spec]
     grids = {each.name: grid for each in wanted if (grid := read_table(book, analysis, each))}
     if spec.name not in grids:
         raise InputError(f"{path} has no {spec.title} table. Choose another file.")
     return grids
-
-
-def _best_sheet(book: SavedBook, spec: TableSpec, renames: Mapping[str, str]) -> Grid:
-    """The sheet whose header fits best; of equals, the one named after the table."""
-    ranked: dict[tuple[bool, bool, int], list[Grid]] = {}
-    for sheet in book.sheet_names:
-        grid = Grid.of(book.cells(sheet), book.source, sheet)
-        header = find_header(grid, spec, renames)
-        found = header.positions if header else {}
-        complete = bool(found) and all(column.name in found for column in spec.columns if column.required)
-        named = complete and key(sheet) in (key(spec.name), key(spec.title))
-        ranked.setdefault((complete, named, len(found)), []).append(grid)
-    if not ranked:
-        raise InputError(f"{book.source} has no worksheet. Choose another file.")
-    (complete, _, _), (best, *equals) = max(ranked.items(), key=lambda item: item[0])
-    if complete and equals:
-        raise InputError(
-            f"{book.source}: the sheets {best.sheet} and {equals[0].sheet} could both be the table. "
-            f'Name the right one "{spec.title}".'
-        )
-    return best
