@@ -107,6 +107,38 @@ def test_a_part_that_does_not_wear_is_never_replaced_by_age(compare):
     assert (found["winner"], found["runner_up"], found["best_age"]) == ("run_to_failure", "condition", None)
 
 
+PLAIN = {"distribution": "Weibull", "shape": 2.2, "scale": 1400, "planned_cost": 300, "failure_cost": 2100}
+
+
+def test_without_an_intervention_cost_monitoring_is_left_out():
+    found = analyse("compare", settings={**PLAIN, "hours_per_year": 4000})
+    lives = 1400 * np.random.default_rng(0).weibull(2.2, 400_000)
+    simulated = np.where(lives < found["best_age"], 2100, 300).sum() / np.minimum(lives, found["best_age"]).sum()
+    assert found["best_age"] == pytest.approx(576.4, abs=0.05)
+    assert found["costs_per_year"]["age"] == pytest.approx(4000 * simulated, rel=0.01)
+    assert (found["winner"], found["runner_up"], found["warnings"]) == ("age", "run_to_failure", [])
+    assert found["cost_rates"]["condition"] is found["intervention_age"] is None
+    assert "condition" not in {winner for row in found["map"]["winners"] for winner in row}
+
+
+def test_without_the_hours_of_a_year_no_yearly_figure_is_given():
+    found = analyse("compare", settings={**PLAIN, "intervention_cost": 2000})
+    assert "576.4 operating hours: EUR 975 per 1,000 hours" in found["headline"]
+    assert {*found["costs_per_year"].values(), found["break_even"]["age_programme_cost"]} == {None}
+
+
+def test_a_winner_may_have_no_rival(tmp_path):
+    found = analyse("compare", settings={**PLAIN, "shape": 1}, output=tmp_path / "report.xlsx")
+    assert found["headline"] == "Run the part to failure: EUR 1,500 per 1,000 hours."
+    assert found["runner_up"] is found["margin"] is None
+
+
+def test_monitoring_that_is_described_but_left_out_is_named(compare):
+    found = compare("fitted", intervention_cost="", monitoring_programme_cost=400, missed_warnings="100%").json
+    assert any(warning.startswith("Not used: Monitoring programme") for warning in found["warnings"])
+    assert found["chance_best"] == {"run_to_failure": 0, "age": 1, "condition": None}
+
+
 def test_the_curve_is_lowest_at_the_best_age(compare):
     found = compare(distribution="lognormal", mean=1, sd=0.3, discount_rate="10%").json
     lowest = min(found["curve"], key=lambda point: point["cost_rate"])
@@ -147,6 +179,7 @@ def test_an_age_too_short_to_schedule_is_flagged(compare):
     [
         ({"planned_cost": -5}, "Planned replacement"),
         ({"failure_cost": ""}, "(Failure): a value is missing"),
+        ({"hours_per_year": "", "discount_rate": "5%"}, "runs by the year: Discount rate"),
         ({"discrimination_level": "100%"}, "Discrimination level"),
         ({"missed_warnings": "120%"}, "Missed warnings"),
         ({"distribution": "normal"}, "takes Mean and SD"),

@@ -30,15 +30,16 @@ def cost_curve(part: Part) -> tuple[Floats, Floats]:
 
 def part_charts(part: Part) -> list[Chart]:
     """The costs side by side, the cost against age and against missed warnings, and the map."""
-    money = f"{part.inputs['currency']} a year"
+    money = f"{part.inputs['currency']} {part.per}"
     series = [
         Series(label, costs, colour=at)
         for at, (label, costs) in enumerate(zip(COST_LABELS, part.breakdown.T, strict=True), 4)
     ]
+    names = part.labels
     return [
-        Chart("strategies", "What each strategy costs", "stacked bars", "Strategy", money, series, LABELS, "money"),
+        Chart("strategies", "What each strategy costs", "stacked bars", "Strategy", money, series, names, "money"),
         _age_chart(part, money),
-        _missed_chart(part, money),
+        *([_missed_chart(part, money)] if part.monitored else []),
         _map_chart(part),
     ]
 
@@ -46,18 +47,20 @@ def part_charts(part: Part) -> list[Chart]:
 def _levels(part: Part, which: tuple[int, int], x: Floats, top: float) -> list[Series]:
     """Level lines for two other strategies, unless one is so dear that it would flatten the curve."""
     return [
-        Series(LABELS[at], [part.yearly[at]] * x.size, x, "dashed", at) for at in which if part.yearly[at] <= 2 * top
+        Series(LABELS[at], [part.costs[at]] * x.size, x, "dashed", at)
+        for at in which
+        if at < len(part.labels) and part.costs[at] <= 2 * top
     ]
 
 
 def _age_chart(part: Part, money: str) -> Chart:
     ages, rates = cost_curve(part)
     series = [
-        Series(LABELS[1], rates * part.year, ages, colour=1),
-        *_levels(part, (2, 0), ages, rates.max() * part.year),
+        Series(LABELS[1], rates * part.period, ages, colour=1),
+        *_levels(part, (2, 0), ages, rates.max() * part.period),
     ]
     if math.isfinite(part.age):
-        series.append(Series("Best age", [part.yearly[1]], [part.age], "marked", 3))
+        series.append(Series("Best age", [part.costs[1]], [part.age], "marked", 3))
     label = "Replacement age (operating hours)"
     return Chart("age", "Cost against replacement age", "xy", label, money, series, y_format="money")
 
@@ -66,11 +69,11 @@ def _missed_chart(part: Part, money: str) -> Chart:
     given, even = part.terms.missed_warnings, part.break_evens.missed_warnings
     widest = max(given, 0.1 if math.isnan(even) else even, 1e-4)
     shares = np.linspace(0, min(2.5 * widest, 1), 21)
-    costs = [condition_rate(part.life, replace(part.terms, missed_warnings=share)) * part.year for share in shares]
+    costs = [condition_rate(part.life, replace(part.terms, missed_warnings=share)) * part.period for share in shares]
     series = [
         Series(LABELS[2], costs, shares * 100, colour=2),
         *_levels(part, (1, 0), shares * 100, float(np.max(costs))),
-        Series("As entered", [part.yearly[2]], [given * 100], "marked", 3),
+        Series("As entered", [part.costs[2]], [given * 100], "marked", 3),
     ]
     return Chart("missed", "When monitoring misses", "xy", "Missed warnings (%)", money, series, y_format="money")
 
@@ -80,7 +83,7 @@ def _map_chart(part: Part) -> Chart:
     shapes, ratios = np.meshgrid(found.shapes, found.ratios)
     series = [
         Series(label, np.where(found.winners == at, ratios, np.nan).ravel(), shapes.ravel(), "points")
-        for at, label in enumerate(LABELS)
+        for at, label in enumerate(part.labels)
     ]
     shape, ratio = part.place_on_map
     series.append(

@@ -20,7 +20,8 @@ FAILURE_COST = Field(
 )
 INTERVENTION_COST = Field(
     "intervention_cost", "Intervention on a warning", "money",
-    "All that one replacement costs when monitoring prompts it, the part included.", unit="each",
+    "All that one replacement costs when monitoring prompts it, the part included. Blank leaves monitoring out.",
+    unit="each",
 )
 DISCRIMINATION_LEVEL = Field(
     "discrimination_level", "Discrimination level", "share",
@@ -43,7 +44,8 @@ SETTINGS = (
             "Choose library to look the life up by Component and Profile.",
         ),
         *PARAMETERS,
-        Field("hours_per_year", "Operating hours a year", "number", "The hours that the part runs in a year.",
+        Field("hours_per_year", "Operating hours a year", "number",
+              "The hours that the part runs in a year. Blank gives costs per 1,000 operating hours.",
               unit="hours", above=0, maximum=8784, aliases=("Hours per year",)),
     ),
     *in_group(
@@ -80,4 +82,5 @@ SETTINGS = (
     ),
 )
 # fmt: on
-NEEDED = ("hours_per_year", "planned_cost", "failure_cost", "intervention_cost")  # to compare for one part
+NEEDED = ("planned_cost", "failure_cost")  # to compare for one part
+OF_MONITORING = ("monitoring_programme_cost", "equipment_cost", "discrimination_level")  # of this part alone

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from maintenance_tool._analyses.compare.inputs import NEEDED
+from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.lifetime_inputs import GivenLife, Lifetimes
 from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._errors import NoAnswerError
@@ -22,6 +23,7 @@ from maintenance_tool._models.replacement.strategies import BreakEvens, Comparis
 LABELS = ("Run to failure", "Replace by age", "Monitor")  # in the order of STRATEGIES
 DRAWS = 4000
 _MAP_SIDE = 19
+_HOURS = 1000.0  # stand in for a year whose operating hours are not given
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,34 @@ class Part:
     found: Comparison
 
     @property
-    def year(self) -> float:
-        """The operating hours in a year."""
-        return self.inputs["hours_per_year"]
+    def has_year(self) -> bool:
+        """Whether the operating hours a year are known."""
+        return self.inputs["hours_per_year"] is not None
 
     @property
-    def yearly(self) -> Floats:
-        """Each strategy's cost a year."""
-        return self.found.rates * self.year
+    def period(self) -> float:
+        """The operating hours for which costs are shown: those of a year, if they are known."""
+        return self.inputs["hours_per_year"] or _HOURS
+
+    @property
+    def per(self) -> str:
+        """The period in words."""
+        return "a year" if self.has_year else f"per {_HOURS:,.0f} hours"
+
+    @property
+    def monitored(self) -> bool:
+        """Whether monitoring is on offer."""
+        return math.isfinite(self.terms.intervention_cost)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The strategies on offer."""
+        return LABELS if self.monitored else LABELS[:2]
+
+    @property
+    def costs(self) -> Floats:
+        """The cost of each of them in a period."""
+        return self.found.rates[: len(self.labels)] * self.period
 
     @property
     def age(self) -> float:
@@ -64,21 +86,23 @@ class Part:
         return int(self.found.winner)
 
     @property
-    def runner_up(self) -> int:
-        """The next cheapest. Replacing at no age is running to failure, so it is not another choice."""
+    def runner_up(self) -> int | None:
+        """The next cheapest, if any. Replacing at no age is running to failure, so it is not another choice."""
         rates = self.found.rates.copy()
         rates[[self.winner, *([1] if math.isinf(self.age) else [])]] = np.inf
-        return int(strategies.first_cheapest(rates))
+        return int(strategies.first_cheapest(rates)) if np.isfinite(rates).any() else None
 
     @property
     def margin(self) -> float:
-        """What the winner saves on the runner-up."""
+        """What the winner saves on the runner-up; NaN without one."""
+        if self.runner_up is None:
+            return math.nan
         return max(float(self.found.rates[self.runner_up] - self.found.rates[self.winner]), 0.0)
 
     @property
     def margin_share(self) -> float:
         """The margin as a share of the runner-up's cost."""
-        return self.margin / float(self.found.rates[self.runner_up])
+        return self.margin / float(self.found.rates[self.runner_up or 0])
 
     @property
     def intervention_age(self) -> float:
@@ -86,34 +110,34 @@ class Part:
         return float(self.life.mean_life) * math.sqrt(1 - self.terms.discrimination_level)
 
     def cycles(self, discount: float = 0.0) -> list[Cycle]:
-        """A cycle of each strategy."""
+        """A cycle of each strategy on offer."""
         level, missed = self.terms.discrimination_level, self.terms.missed_warnings
         return [
             cycle(self.life, discount=discount),
             cycle(self.life, self.age, discount),
             strategies.monitored_cycle(self.life, level, missed, discount),
-        ]
+        ][: len(self.labels)]
 
     @cached_property
     def breakdown(self) -> Floats:
-        """By strategy, the yearly cost of planned work, of failures and of the programme."""
+        """By strategy, the cost in a period of planned work, of failures and of the programme."""
         terms = self.terms
         work = (0.0, terms.planned_cost, terms.intervention_cost)
         programmes = (0.0, terms.age_programme, terms.monitoring_programme)
-        rows = zip(self.cycles(terms.discount), work, programmes, strict=True)
+        rows = zip(self.cycles(terms.discount), work, programmes, strict=False)
         rates = [(one.cost_rate(cost, 0), one.cost_rate(0, terms.failure_cost), fixed) for one, cost, fixed in rows]
-        return np.array(rates) * self.year
+        return np.array(rates) * self.period
 
     @cached_property
     def break_evens(self) -> BreakEvens:
-        """In the units of the settings: programme costs are a year, and come on top of any equipment."""
+        """In the units of the settings: programme costs are for a period, and come on top of any equipment."""
         found = strategies.break_evens(self.life, self.terms, self.found)
-        equipment = self.terms.monitoring_programme * self.year - self.inputs["monitoring_programme_cost"]
-        programme = found.monitoring_programme * self.year - equipment
+        equipment = self.terms.monitoring_programme * self.period - self.inputs["monitoring_programme_cost"]
+        programme = found.monitoring_programme * self.period - equipment
         return replace(
             found,
             monitoring_programme=programme if programme >= 0 else math.nan,
-            age_programme=found.age_programme * self.year,
+            age_programme=found.age_programme * self.period,
         )
 
     @cached_property
@@ -124,7 +148,7 @@ class Part:
         with np.errstate(all="ignore"):
             plausible = plausible_lifetimes(self.life, self.given.doubt, DRAWS, np.random.default_rng(0))
             shares, regret = strategies.chances(plausible, self.terms, self.found)
-        return (shares, regret) if math.isfinite(regret) else None
+        return (shares[: len(self.labels)], regret) if math.isfinite(regret) else None
 
     @cached_property
     def place_on_map(self) -> tuple[float, float]:
@@ -150,7 +174,7 @@ class Part:
 
 def is_described(inputs: Inputs) -> bool:
     """Whether the user has begun to describe a part."""
-    return any(map(inputs.given, ("distribution", "shape", "scale", "mean", "sd", *NEEDED[1:])))
+    return any(map(inputs.given, ("distribution", "shape", "scale", "mean", "sd", *NEEDED, "intervention_cost")))
 
 
 def read_part(inputs: Inputs) -> Part:
@@ -158,6 +182,12 @@ def read_part(inputs: Inputs) -> Part:
     for name in NEEDED:
         if not inputs.given(name):
             inputs.fault(name, f"a value is missing. {inputs.fields[name].help}")
+    monitored = inputs.given("intervention_cost")
+    by_year = ("discount_rate", "age_programme_cost", *("monitoring_programme_cost", "equipment_cost") * monitored)
+    if not inputs.given("hours_per_year") and (yearly := [inputs.fields[n].label for n in by_year if inputs[n]]):
+        inputs.fault(
+            "hours_per_year", f"a value is missing. Enter it, or clear what runs by the year: {listed(yearly)}."
+        )
     given = None
     if any(map(inputs.given, ("component", "distribution", "shape", "scale", "mean", "sd"))):
         given = Lifetimes(inputs).from_settings()
@@ -166,17 +196,19 @@ def read_part(inputs: Inputs) -> Part:
     inputs.stop_if_faulty()
     assert given and isinstance(given.life, Lifetime)
 
-    year, years, force = inputs["hours_per_year"], inputs["equipment_years"], math.log1p(inputs["discount_rate"])
+    year = inputs["hours_per_year"] or _HOURS
+    years, force = inputs["equipment_years"], math.log1p(inputs["discount_rate"])
     annuity = -math.expm1(-force * years) / force if force else years
     terms = Terms(
-        **{name: inputs[name] for name in (*NEEDED[1:], "discrimination_level", "missed_warnings")},
+        **{name: inputs[name] for name in (*NEEDED, "discrimination_level", "missed_warnings")},
+        intervention_cost=inputs["intervention_cost"] if monitored else math.inf,
         age_programme=inputs["age_programme_cost"] / year,
         monitoring_programme=(inputs["monitoring_programme_cost"] + inputs["equipment_cost"] / annuity) / year,
         discount=force / year,
     )
     with np.errstate(all="ignore"):
         found = strategies.compare(given.life, terms)
-        usable = np.isfinite([*found.rates * year, given.life.variance]).all() and found.rates[0] > 0
+        usable = np.isfinite([*found.rates[: 2 + monitored] * year, given.life.variance]).all() and found.rates[0] > 0
     if not usable:
         raise NoAnswerError(
             f"No cost can be computed for this life ({given}). Check its parameters, and the operating hours a year."

@@ -29,7 +29,7 @@ class Terms:
 
     planned_cost: float
     failure_cost: float | Floats
-    intervention_cost: float
+    intervention_cost: float  # infinite where monitoring is not on offer
     discrimination_level: float = 0.0
     missed_warnings: float = 0.0
     age_programme: float = 0.0
@@ -76,6 +76,8 @@ def monitored_cycle(lifetime: Lifetime, level: float, missed: float, discount: f
 
 def condition_rate(lifetime: Lifetime, terms: Terms) -> Floats:
     """The cost rate of acting on condition, with its programme."""
+    if math.isinf(terms.intervention_cost):
+        return np.array(math.inf)
     monitored = monitored_cycle(lifetime, terms.discrimination_level, terms.missed_warnings, terms.discount)
     return monitored.cost_rate(terms.intervention_cost, terms.failure_cost) + terms.monitoring_programme
 
@@ -96,6 +98,11 @@ def compare(lifetime: Lifetime, terms: Terms) -> Comparison:
 def break_evens(lifetime: Lifetime, terms: Terms, found: Comparison) -> BreakEvens:
     """The break-even values for one part, given its comparison."""
     unplanned, by_age, on_condition = found.rates.tolist()
+    age_programme = min(unplanned, on_condition) - by_age + terms.age_programme
+    if not np.isfinite(found.age) or age_programme < 0:
+        age_programme = math.nan
+    if math.isinf(terms.intervention_cost):
+        return BreakEvens(math.nan, math.nan, math.nan, math.nan, age_programme)
     rival = min(unplanned, by_age)
     allowed = rival - terms.monitoring_programme  # what interventions and failures may cost per unit of time
     level, discount = terms.discrimination_level, terms.discount
@@ -116,7 +123,7 @@ def break_evens(lifetime: Lifetime, terms: Terms, found: Comparison) -> BreakEve
         terms.intervention_cost + room(level, terms.missed_warnings) / warned if warned else math.nan,
         low if low > TIE else math.nan,
         none_missed / (none_missed - min(all_missed, 0.0)) if none_missed > 0 else math.nan,
-        min(unplanned, on_condition) - by_age + terms.age_programme if np.isfinite(found.age) else math.nan,
+        age_programme,
     )
     return BreakEvens(*(value if value >= 0 else math.nan for value in values))
 

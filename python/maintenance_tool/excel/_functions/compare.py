@@ -72,6 +72,6 @@ def mt_strategies(settings: Cells, library: Cells | None) -> Cells:
     """A table of what run to failure, replacement at the best age and monitoring cost for one part, cheapest first."""
     part = read_part(inputs_in(ANALYSIS, settings, library=library))
     ages = (None, "never" if math.isinf(part.age) else part.age, part.intervention_age)
-    order = dict.fromkeys([part.winner, part.runner_up, *range(len(LABELS))])
-    rows = [[LABELS[at], part.yearly[at], part.found.rates[at], ages[at]] for at in order]
-    return [["Strategy", "Cost a year", "Cost per operating hour", "Replace at (hours)"], *rows]
+    order = dict.fromkeys([part.winner, part.runner_up or 0, *range(len(part.labels))])
+    rows = [[LABELS[at], part.costs[at], part.found.rates[at], ages[at]] for at in order]
+    return [["Strategy", f"Cost {part.per}", "Cost per operating hour", "Replace at (hours)"], *rows]
