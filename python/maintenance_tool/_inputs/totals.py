@@ -16,8 +16,9 @@ from maintenance_tool._inputs.raw import Row, is_blank
 from maintenance_tool._inputs.units import SIGN, without_net
 
 _WORD = (
-    r"(?:totals?|totaal|totalen?|totalt|totaux|sum|summe|summa|suma|somme|som|gesamt|insgesamt|gesamtsumme"
-    r"|gesamtkosten|gesamtergebnis|eindtotaal|razem|celkem|yhteensä|合計|合计|小計|小计|총계|итого|всего)"
+    r"(?:totals?|totaal|totalen?|totalt|totaux|sum|summe|summa|suma|somme|som|gesamt|insgesamt|endsumme"
+    r"|gesamt(?:summe|kosten|ergebnis|betrag|preis)|totaal(?:bedrag|prijs|kosten)|eindtotaal|tco"
+    r"|razem|celkem|yhteensä|合計|合计|小計|小计|총계|итого|всего)"
 )
 _PART = r"(?:grand|sub|sous|zwischen|tussen)[ -]?"
 _ALONE = (
@@ -31,8 +32,10 @@ _SUBTOTAL = re.compile(rf"\b{_PART}{_WORD}\b")
 _QUALIFIER = re.compile(
     rf"\b(?:{_WORD}|{_ALONE}|per|a|of|for|the|in|above|year|years|yearly|annual|annum|jaar|jahr|pro|month|once|one|off"
     r"|time|recurring|running|operating|investment|capex|opex|costs?|kosten|price|amount|value|sum|parts|spares|spare"
-    rf"|components|items|lines|rows|units|positions|hours|general|général|page|section|group|{SIGN})\b|[\W\d_]"
+    rf"|components|items|lines|rows|units|positions|hours|general|général|page|section|group|ownership"
+    rf"|life ?cycle|lifetime|net|gross|incl|including|vat|rounded|p\.a|{SIGN})\b|[\W\d_]"
 )
+_COSTS = re.compile(r"\b(?:costs?|kosten|capex|opex|investment)\b")
 _MOST_SUMMED = 2_000  # a row is compared with the sum of at most this many above it
 _LONGEST_RUN = 40  # and with that of every run of up to this many
 _MOST_TRIES = 300  # of rows that do not call themselves totals
@@ -101,7 +104,9 @@ class Totals:
         """Rule on a row. `following` has the rows below it: at least one if there are any, and many at the top."""
         at, label = self._label(row)
         if not label:
-            return self._unlabelled(row, last=not following)
+            name = row[at].lower() if isinstance(row[at], str) else ""
+            generic = bool(_COSTS.search(name)) and not _QUALIFIER.sub("", name)  # such as "Running costs"
+            return self._unlabelled(row, last=not following, hinted=generic)
         pure = self._is_pure(label, [self._heading, *(clean_text(above[at]).lower() for above in self.recent[-1:])])
         if _SUBTOTAL.search(label):
             return Ruling.TOTAL if pure or self._is_partial(row, at) else Ruling.LIKELY
