@@ -11,7 +11,7 @@ from maintenance_tool._analyses.result import Figure, Format, Result
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._inputs.checked import Inputs, Progress, check, no_progress
 from maintenance_tool._inputs.columns import did_you_mean
-from maintenance_tool._inputs.fields import READING, Field, TableSpec, key
+from maintenance_tool._inputs.fields import Field, TableSpec, key, reading_settings
 from maintenance_tool._inputs.raw import Grid, RawInputs, Row
 
 
@@ -48,7 +48,7 @@ class Analysis:
     @property
     def all_settings(self) -> tuple[Field, ...]:
         """Its own settings, and those for reading files."""
-        return (*self.settings, *READING)
+        return (*self.settings, *reading_settings(self.settings))
 
     def setting(self, name: str) -> Field | None:
         """The setting with this name or label."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,11 +13,13 @@ from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.result import Table
 from maintenance_tool._arrays import Bools, Ints
 from maintenance_tool._inputs.checked import Inputs
-from maintenance_tool._inputs.columns import quoted, says_nothing
+from maintenance_tool._inputs.codes import BLANK as BLANK
+from maintenance_tool._inputs.codes import OTHERS, code_name, codes_in, fits
+from maintenance_tool._inputs.columns import quoted
 from maintenance_tool._inputs.fields import Field, key, same_name
 from maintenance_tool._inputs.table import InputTable
 
-BLANK, OTHERS, IGNORE = "(blank)", "*", "ignore"
+IGNORE = "ignore"
 IGNORE_WORDS = ("left out", "leave out", "skip")
 _MOST_SHOWN = 20  # codes of one column
 
@@ -92,9 +93,8 @@ class Codes:
     def _add(self, ours: str, theirs: str) -> None:
         meaning = self._words.get(key(ours))
         known = self._meanings if meaning else self._renames
-        for code in re.findall(r'\s*"[^"]*"|[^,]+', theirs) or [""]:
-            code = code.strip().strip('"')
-            name = _name(code)
+        for code in codes_in(theirs):
+            name = code_name(code)
             if known.setdefault(name, meaning or ours) != (meaning or ours):
                 self._inputs.fault("codes", f"{quoted(name)} is given two meanings. Keep one.")
             if name not in (BLANK, OTHERS):
@@ -107,7 +107,7 @@ class Codes:
         for name in names:
             code = name
             if name not in known:
-                code = next((each for each, pieces in patterns.items() if name != BLANK and _fits(name, pieces)), "")
+                code = next((each for each, pieces in patterns.items() if name != BLANK and fits(name, pieces)), "")
             self._unseen.pop(code, None)
             found.append(known.get(code, ""))
         return found
@@ -119,7 +119,7 @@ class Codes:
         """
         distinct = [_distinct(table[column]) for column in columns]
         spelt_out = {code: meaning for code, meaning in self._meanings.items() if code not in (BLANK, OTHERS)}
-        given = [self._look_up(list(map(_name, codes)), spelt_out) for codes, _ in distinct]
+        given = [self._look_up(list(map(code_name, codes)), spelt_out) for codes, _ in distinct]
         named = [any(each) for each in given]
         named[0] = named[0] or not any(named)
         coded = []
@@ -143,7 +143,7 @@ class Codes:
         if not known:
             return cells
         texts = [text for text in set(cells) if same_name(text) not in own]
-        found = dict(zip(texts, self._look_up(list(map(_name, texts)), known), strict=True))
+        found = dict(zip(texts, self._look_up(list(map(code_name, texts)), known), strict=True))
         return [found.get(cell) or cell for cell in cells]
 
     def warn_of_unseen(self) -> None:
@@ -155,27 +155,13 @@ class Codes:
             )
 
 
-def _name(code: str) -> str:
-    return BLANK if says_nothing(code) else same_name(code)
-
-
-def _fits(text: str, pieces: Sequence[str]) -> bool:
-    """Whether a text is these pieces in turn, with anything between them."""
-    at = len(pieces[0])
-    for piece in pieces[1:-1]:
-        if (at := text.find(piece, at)) < 0:
-            return False
-        at += len(piece)
-    return text.startswith(pieces[0]) and text[at:].endswith(pieces[-1])
-
-
 def _distinct(cells: Sequence[str]) -> tuple[list[str], Ints]:
     """The codes, each in its first spelling, and the number of each cell's code."""
     numbers: dict[str, int] = {}
     codes: list[str] = []
     spellings = dict.fromkeys(cells, 0)
     for text in spellings:
-        name = _name(text)
+        name = code_name(text)
         spellings[text] = numbers.setdefault(name, len(numbers))
         if len(numbers) > len(codes):
             codes.append(BLANK if name == BLANK else text)

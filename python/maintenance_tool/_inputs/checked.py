@@ -10,8 +10,9 @@ from typing import Any
 
 from maintenance_tool._errors import Place
 from maintenance_tool._inputs import notices
+from maintenance_tool._inputs.codes import Glossary
 from maintenance_tool._inputs.columns import Column, column_for
-from maintenance_tool._inputs.fields import READING, Field, TableSpec, key
+from maintenance_tool._inputs.fields import Field, TableSpec, key, reading_settings
 from maintenance_tool._inputs.findings import Findings
 from maintenance_tool._inputs.raw import Grid, RawInputs, is_blank
 from maintenance_tool._inputs.table import InputTable, TableReader
@@ -69,17 +70,19 @@ def reading_options(raw: RawInputs) -> tuple[dict[str, str], str | None]:
 
 def check(settings: Sequence[Field], tables: Sequence[TableSpec], raw: RawInputs) -> Inputs:
     """Parse everything. Faults are collected, not raised, so that the analysis can add its own."""
-    inputs = Inputs({setting.name: setting for setting in (*settings, *READING)}, raw)
-    for setting in READING:
+    reading = reading_settings(settings)
+    inputs = Inputs({setting.name: setting for setting in (*settings, *reading)}, raw)
+    for setting in reading:
         inputs.settings[setting.name] = _value(_setting_column(inputs, setting), "", "")
     named_mark = {"point": ".", "comma": ","}.get(inputs["decimal_mark"], "")
     order = inputs["date_order"] or ""
 
     renames = _renames(inputs)
+    glossary = Glossary(inputs["codes"] or "", tables) if "codes" in inputs.settings else None
     columns = [_setting_column(inputs, setting) for setting in settings]
     grids = [raw.tables.get(spec.name, Grid.of([])) for spec in tables]
     readers = [
-        TableReader(spec, grid, renames, inputs["column_names"] or "", inputs.findings)
+        TableReader(spec, grid, renames, inputs["column_names"] or "", glossary, inputs.findings)
         for spec, grid in zip(tables, grids, strict=True)
     ]
     marks: defaultdict[str, set[str]] = defaultdict(set)

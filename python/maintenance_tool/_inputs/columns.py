@@ -153,6 +153,10 @@ class Column:
             self._fault(self.size, lambda: f"{quoted(text)} is not known.{hint()} Enter {field.allowed}.")
         self._values.append(value or "")
 
+    def knows(self, text: str) -> bool:
+        """Whether a text is one of the choices, or a blank."""
+        return self._choice(text) is not None
+
     def _read_choice(self, text: str) -> str | None:
         """The choice that a text stands for: "" for none, and None if it is not known."""
         if text.lower() in ("", *_NO_VALUE):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -144,5 +144,13 @@ READING = in_group(
     Field("encoding", "Text encoding", "text", "The code page of a CSV file whose names look wrong, such as cp1250."),
     Field("column_names", "Your column names", "text",
           'What your file calls each column, such as "Date=Booked on; Site=Customer".'),
+    Field("codes", "Your codes", "text",
+          'What your own words mean in a column of choices, such as "failed=Seized, Leak; yearly=p.a.". A * stands '
+          "for any text, and (blank) for an empty cell."),
     advanced=True,
 )  # fmt: skip
+
+
+def reading_settings(own: Sequence[Field]) -> tuple[Field, ...]:
+    """Those for reading files, but for any that an analysis declares and applies by itself."""
+    return tuple(each for each in READING if all(each.name != other.name for other in own))

@@ -12,6 +12,7 @@ from typing import Any
 
 from maintenance_tool._errors import Place, column_letters
 from maintenance_tool._inputs import headings, notices
+from maintenance_tool._inputs.codes import CodedColumn, Glossary
 from maintenance_tool._inputs.columns import Column, NumberColumn, clean_text, column_for, says_nothing
 from maintenance_tool._inputs.fields import Field, Kind, TableSpec, key, whole
 from maintenance_tool._inputs.findings import MOST_PER_COLUMN, Findings
@@ -86,13 +87,23 @@ class InputTable:
 class TableReader:
     """Reads a grid in two steps, because a number such as "1.170" may be settled by another table of its file."""
 
-    def __init__(self, spec: TableSpec, grid: Grid, renames: Renames, column_names: str, findings: Findings) -> None:
+    def __init__(
+        self,
+        spec: TableSpec,
+        grid: Grid,
+        renames: Renames,
+        column_names: str,
+        glossary: Glossary | None,
+        findings: Findings,
+    ) -> None:
         header = find_header(grid, spec, renames)
         self.table = InputTable(spec, findings, grid, header or Header(0, []))
         self.columns: dict[str, Column] = {}
         self._faults: dict[str, list[tuple[int, str]]] = {}  # by column; they wait for the names of their rows
         self._ignored_marks: dict[str, str] = {}  # each with the header of an unused column that shows it
         self._renames, self._column_names = renames, column_names
+        self._glossary = glossary
+        self._coded: dict[str, CodedColumn] = {}
         self._currencies: set[str] = set()  # named above columns of money
         self._percent: set[str] = set()  # columns whose bare numbers are percentages
         self._unused: dict[int, list[Any]] = {}  # by position: some of the values of each column that is not read
@@ -147,6 +158,11 @@ class TableReader:
             if name in table.columns and isinstance(column, NumberColumn) and not named_mark:
                 for row in column.likely_thousands(mark)[:1]:
                     table.findings.warn(notices.likely_thousands(table.place(row, name), table[name][row], mark))
+        for name, coded in self._coded.items():
+            if notice := coded.notice(table.place(None, name)):
+                table.findings.warn(notice)
+            if (first := coded.first_unknown) is not None and name in self._faults:
+                self._faults[name] = [(row, text + coded.remedy() * (row == first)) for row, text in self._faults[name]]
         for name, faults in self._faults.items():
             for row, message in faults:
                 table.fault(row, name, message)
@@ -190,6 +206,8 @@ class TableReader:
                 self._header_fault(position, verdict.problem)
         for name, column in (fields | self._undeclared(header, sample)).items():
             self.columns[name] = column_for(column, partial(self._note, name))
+            if self._glossary and column.kind in ("choice", "flag"):
+                self._coded[name] = CodedColumn(self.columns[name], self._glossary)
         for chunk in chain(start, chunks):
             self._add(chunk)
         self._currencies |= rows.currencies
@@ -205,7 +223,7 @@ class TableReader:
             cells = [row[position] for _, row in chunk]
             if name in self._percent:
                 cells = [f"{clean_text(cell)}%" if looks_numeric(cell) else cell for cell in cells]
-            reader.add(cells)
+            reader.add(self._coded[name].translated(cells) if name in self._coded else cells)
         for position, cells in self._unused.items():
             if not cells:
                 cells += [row[position] for _, row in chunk if not says_nothing(row[position])]
