@@ -90,14 +90,14 @@ def _delimiter(samples: Mapping[str, list[Row]], spec: TableSpec, renames: Mappi
     return max(fits, key=fits.__getitem__) if fits else max(samples, key=lambda each: _evenness(samples[each]))
 
 
-def _evenness(rows: list[Row]) -> tuple[bool, float]:
-    """Whether most rows have the same number of values, two at least; and the share of them that are numbers."""
+def _evenness(rows: list[Row]) -> tuple[bool, bool, float]:
+    """Whether most rows have the same number of values, two at least; whether all are split; the share of numbers."""
     widths = Counter(len(row) for row in rows if row)
     if not widths:
-        return False, 0.0
+        return False, False, 0.0
     width, count = widths.most_common(1)[0]
     cells = [cell for row in rows for cell in row]
-    return width > 1 and 2 * count > widths.total(), sum(map(looks_numeric, cells)) / len(cells)
+    return width > 1 and 2 * count > widths.total(), min(widths) > 1, sum(map(looks_numeric, cells)) / len(cells)
 
 
 class _QuoteError(InputError):
