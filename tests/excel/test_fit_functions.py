@@ -35,12 +35,17 @@ def test_the_ranking_is_by_aic():
         mt_fit_ranking(DATA, [["known_shape", 2]])
 
 
+def test_a_failure_at_age_zero_is_left_out_on_request():
+    data = [["Age", "Status"], [1, "F"], [2, "F"], [4, "F"]]
+    assert mt_weibull_shape([*data, [0, "F"]], [["early_age", 0]]) == mt_weibull_shape(data)
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
         ([["Age"], [1], [2]], "no column Status"),
         ([[1, "F"], [2, "F"]], "no header row"),
-        ([["Age", "Status"], [0, "F"]], "line 2"),
+        ([["Age", "Status"], [0, "F"], [1, "F"], [2, "F"]], "line 2.*set early_age to 0"),
         ([["Age", "Status"], [1, "S"]], "Weibayes"),
         ([["Part", "Age", "Status"], ["A", 1, "F"], ["B", 2, "F"]], "2 components"),
     ],

@@ -52,7 +52,6 @@ def test_a_bare_list_of_ages_is_read_as_failures_with_a_warning(fit):
 @pytest.mark.parametrize(
     ("table", "settings", "message"),
     [
-        ([*rows(), (0, "failed")], {}, "line 9 (Age): 0 is not allowed"),
         ([*rows(), (-5, "running")], {}, "line 9 (Age): -5 is negative"),
         ([*rows(), (None, "failed")], {}, "line 9 (Age): a value is missing"),
         ([*rows(), (5, None)], {}, "line 9 (Status): a value is missing"),
@@ -62,7 +61,7 @@ def test_a_bare_list_of_ages_is_read_as_failures_with_a_warning(fit):
         (rows("Censoring", 1, 0), {}, "leaves open whether 1"),
         (rows("Status (1 = swapped)", 1, 0), {}, "leaves open whether 1"),
         (rows("Kaput", 1, 0), {}, 'no column Status. If "Kaput"'),
-        (rows(age="Odometer"), {}, "no column Age"),
+        (rows(age="Wear"), {}, "no column Age"),
         ([("Age", "Status")], {}, "has no rows"),
         ([("Age", "Status", "Count"), (5, "F", 0)], {}, "every count is zero"),
         ([("Age", "Status", "Entry age"), (5, "F", 5)], {}, "line 2 (Entry age)"),
@@ -82,7 +81,8 @@ def test_a_bare_list_of_ages_is_read_as_failures_with_a_warning(fit):
         ([DATED, ("2020-01-01", "2021-01-01", "F")], {}, "need the operating hours a year"),
         ([DATED, ("2020-01-01", None, "S")], {"hours_per_year": 10}, "some units have no removal date"),
         ([DATED, ("2020-01-01", None, "F")], {"hours_per_year": 10}, "failed, but has no date"),
-        ([DATED, ("2020-01-01", "2020-01-01", "F")], {"hours_per_year": 10}, "line 2 (Removed)"),
+        ([DATED, ("2020-01-02", "2020-01-01", "F")], {"hours_per_year": 10}, "line 2 (Removed)"),
+        ([DATED, ("2020-01-01", "2020-01-01", "F")], {"hours_per_year": 10}, "every age is zero"),
         ([DATED, ("2020-01-01", "2022-01-01", "F")], {"window_end": "2021-01-01"}, "after the records end"),
         ([DATED, ("2020-01-01", "2020-06-01", "F")], {"window_start": "2021-01-01"}, "not after the records start"),
     ],

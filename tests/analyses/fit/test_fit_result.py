@@ -30,7 +30,7 @@ def test_five_early_failures_among_many_survivors(fit):
     assert "only 5 failures" in ran.err
     assert "extrapolated" in ran.err
     assert "That average is rough" in ran.json["headline"]
-    assert "The data hold 5 failures and 100 units still running." in result(FEW).notes
+    assert result(FEW).notes[0] == "Read 6 lines: 5 failed and 100 running, taken to be in hours; none left out."
 
 
 @pytest.mark.parametrize(("last", "cause"), [("running", "No unit has failed"), ("failed", "also the longest age")])
@@ -69,11 +69,11 @@ def test_every_column_reaches_the_fit(fit):
 def test_the_shape_is_put_into_words_by_its_whole_range(shape, size, pattern, words):
     found = result(failures(Weibull(shape, 1000).quantile((np.arange(size) + 0.5) / size)))
     assert found.data["components"][0]["pattern"] == pattern
-    assert words in found.notes[0]
+    assert words in found.notes[1]
 
 
 def test_the_best_distribution_is_pointed_out_and_can_be_chosen():
-    table = failures(np.random.default_rng(2).lognormal(7, 0.8, 600))
+    table = failures(np.random.default_rng(2).lognormal(7, 0.8, 600), "Hours")
     weibull, best = result(table), result(table, distribution="best")
     assert any("clearly favour the lognormal" in warning for warning in weibull.warnings)
     assert any("strays from the data" in warning for warning in weibull.warnings)
@@ -95,7 +95,7 @@ def test_early_failures_are_left_out_and_counted(method):
     worn = Weibull(3, 1000).quantile((np.arange(200) + 0.5) / 200)
     found = result(failures([1, 2, 3, 5, *worn]), early_age=10, method=method)
     assert (found.data["shape"], found.data["scale"]) == approx((3, 1000), rel=0.02)
-    assert "4 early failures were left out" in found.notes[1]
+    assert "4 early failures were left out" in found.notes[0]
     assert "without 4 early failures" in found.library_rows[0]["source"]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from maintenance_tool._analyses.codes import codes_setting
 from maintenance_tool._analyses.fit.status import STATUS
 from maintenance_tool._analyses.fit.units import UNIT_HEADERS
 from maintenance_tool._analyses.lifetime_inputs import COMPONENT, DISTRIBUTION, PROFILE
@@ -11,6 +12,7 @@ from maintenance_tool._inputs.fields import Field, TableSpec, in_group
 from maintenance_tool._lifetimes.fitting.families import FITTED
 
 MOST_GROUPS = 1_000
+EACH = "each"
 
 # fmt: off
 KNOWN_SHAPE = Field(
@@ -29,6 +31,17 @@ SETTINGS = (
                 help="The part's name in the library. If the data name several parts, only this one is fitted."),
         replace(PROFILE, aliases=(),
                 help="Its usage profile in the library. If the data name several, only this one is fitted."),
+        Field("failure_mode", "Failure mode", "text",
+              f"One mode to fit, or {EACH}: the other failures then count as running. Blank fits all failures as one.",
+              suggestions=(EACH,)),
+    ),
+    *in_group(
+        "Your records",
+        codes_setting("failed=Leak, Seized; running=PM, (blank); ignore=Test"),
+        Field("ages_are", "The ages are", "choice",
+              "With meter readings, a life is the gap since the Unit's previous reading, or since the Entry age. "
+              "Blank goes by the data, and warns.",
+              choices={"part ages": ("ages", "age", "lives"), "meter readings": ("meter", "readings", "cumulative")}),
     ),
     *in_group(
         "Fit",
@@ -54,10 +67,13 @@ SETTINGS = (
               "With dates: failures were recorded from this day, so older units enter late. Blank if none was missed."),
         Field("window_end", "Records end", "date", "With dates: the day up to which units still in service have run."),
         Field("age_unit", "Unit of age", "text",
-              'Blank takes the unit from the header, as in "Age (km)", and otherwise means operating hours.',
+              'Blank takes the unit from the header, as in "Age (km)", and otherwise means operating hours. With '
+              "dates, days, weeks, months or years give the life in calendar time.",
               suggestions=("hours", "years", "months", "days", "km", "cycles")),
         Field("hours_per_unit", "Hours per unit of age", "number",
               "For ages in km, cycles and the like: the operating hours in one. The library keeps hours.", above=0),
+        Field("skip_missing_ages", "Leave out rows with no age", "flag",
+              "Otherwise a missing age is a fault. Leave them out only if they are missing by chance.", default=False),
         advanced=True,
     ),
 )
@@ -65,9 +81,9 @@ SETTINGS = (
 LIFE_DATA = TableSpec(
     "life_data", "Life data", "One row for each unit, or for several alike. Include the units that are still running.",
     (
-        Field("age", "Age", "number", "The age at failure, or the age so far of a unit that is still running.", above=0,
-              aliases=("Time", "Life", "Lifetime", "Duration", "Time to failure", "TTF", "Age at failure",
-                       *UNIT_HEADERS)),
+        Field("age", "Age", "number", "The age at failure, or the age so far of a unit that is still running.",
+              minimum=0, aliases=("Time", "Life", "Lifetime", "Duration", "Time to failure", "TTF", "Age at failure",
+                                  *UNIT_HEADERS)),
         STATUS,
         Field("count", "Count", "integer", "How many units this row stands for. Blank is one.",
               default=1, minimum=0, maximum=1e9, aliases=("Quantity", "Qty", "Number of units", "Frequency", "Counts")),
@@ -86,6 +102,16 @@ LIFE_DATA = TableSpec(
         Field("hours_per_year", "Hours per year", "number",
               "With dates: this unit's operating hours a year. Blank takes the setting.", above=0, maximum=8784,
               aliases=("Hours a year", "Operating hours a year", "Operating hours per year")),
+        Field("last_seen", "Last seen", "date",
+              "For a unit that was not removed: the day up to which it ran. Blank takes the end of the records."),
+        Field("unit", "Unit", "text", "The machine that held the part. It ties meter readings together."),
+        Field("failure_mode", "Failure mode", "text", "How the unit failed. Each mode can get a life of its own."),
+        Field("failures", "Failures", "integer", "In place of Status and Count: how many units failed at this age.",
+              minimum=0, maximum=1e9),
+        Field("survivors", "Survivors", "integer", "With Failures: how many units were last seen running at this age.",
+              minimum=0, maximum=1e9),
+        Field("at_risk", "At risk", "integer", "In place of Survivors: the units that had neither failed nor left.",
+              minimum=0, maximum=1e9),
     ),
     required=True, label_column="component",
 )

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 from typing import Any
 
+from maintenance_tool._analyses.codes import codes_found, codes_table
 from maintenance_tool._analyses.fit import sentences, tables
 from maintenance_tool._analyses.fit.charts import charts
-from maintenance_tool._analyses.fit.records import Group, Records, read_records
-from maintenance_tool._analyses.fit.solution import Solution, options_of, solve
+from maintenance_tool._analyses.fit.groups import Group
+from maintenance_tool._analyses.fit.records import Records, read_records
+from maintenance_tool._analyses.fit.solution import Solution, solve
 from maintenance_tool._analyses.formats import counted, listed
 from maintenance_tool._analyses.lifetime_inputs import LIBRARY, library_row
+from maintenance_tool._analyses.lines import lines_data
 from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import parameters, stretched
 
-_FEW_HOURS = 30  # few parts last less, and many last that many years
 _LARGEST_IN_A_CELL = 1e15
 
 
 def run(inputs: Inputs) -> Result:
     """Fit every group. One that has no answer is reported, and does not stop the others."""
-    options = options_of(inputs)
     records = read_records(inputs)
-    groups, unit = records.groups, records.unit.name
+    groups, options, unit = records.groups, records.options, records.unit.name
     several = len(groups) > 1
     solutions: list[Solution] = []
     entries: list[dict[str, Any]] = []
@@ -57,28 +58,39 @@ def run(inputs: Inputs) -> Result:
             f"To put the life into the library, set {records.unit.missing_setting}."
         )
         warnings.append(remedy)
-    oldest = max(float(each.data.ages.max()) for each in solutions)
-    stated = inputs.given("age_unit") or "h" in inputs.tables["life_data"].heading("age").lower()
-    if unit == "hours" and oldest < _FEW_HOURS and not stated:
+    if not records.unit.stated:
+        oldest = max(float(each.data.ages.max()) for each in solutions)
         warnings.append(
-            f"The ages are read as hours, and the longest is only {oldest:g}. If they are not, set age_unit."
+            f"The data name no unit, so the ages (up to {oldest:,.6g}) were assumed to be {unit}. "
+            'Name the unit in the setting age_unit, or in the header, as in "Age (years)".'
         )
     result = _several(records, solutions, read) if several else _single(solutions[0], unit, read)
     result.charts = charts(solutions, unit)
     result.tables.append(tables.estimates(solutions, unit, several))
     if any(each.ranking for each in solutions):
         result.tables.append(tables.ranking(solutions, unit, several))
+    if inputs.given("codes") and records.status.heading:
+        result.tables.append(codes_table([records.status], "see the warnings", terminal=True))
     result.assumptions = list(sentences.assumptions(records, options))
     result.warnings, result.library_rows, result.no_library_rows = warnings, library_rows, remedy
     result.data = {
         **{name: None if several else entries[0][name] for name in ("shape", "scale", "log_likelihood")},
-        **{name: sum(entry[name] for entry in entries) for name in ("failures", "running")},
+        **dict(zip(("failures", "running"), _units(records), strict=True)),
+        "how_read": read,
+        "lines": lines_data(records.account.table, records.account.left_out),
+        "codes": list(codes_found([records.status])),
         "method": options.method,
         "confidence": options.confidence,
         "age_unit": unit,
         "components": entries,
     }
     return result
+
+
+def _units(records: Records) -> tuple[int, int]:
+    """How many failed, and how many are running."""
+    lives = records.lives
+    return int(lives.counts @ lives.failed), int(lives.counts @ ~lives.failed)
 
 
 def _single(solution: Solution, unit: str, read: str) -> Result:
@@ -95,7 +107,7 @@ def _single(solution: Solution, unit: str, read: str) -> Result:
     return Result(
         sentences.headline(solution, unit),
         [*figures, Figure("Failures", data.failures, "integer"), Figure("Still running", data.running, "integer")],
-        [note for note in (sentences.meaning(solution), read, sentences.quality(solution)) if note],
+        [note for note in (read, sentences.meaning(solution), sentences.quality(solution)) if note],
     )
 
 
@@ -111,10 +123,10 @@ def _several(records: Records, solutions: list[Solution], read: str) -> Result:
                 "integer",
             ),
             Figure("Without an estimate", len(groups) - len(solutions), "integer"),
-            Figure("Failures", sum(group.data.failures for group in groups), "integer"),
-            Figure("Still running", sum(group.data.running for group in groups), "integer"),
+            Figure("Failures", _units(records)[0], "integer"),
+            Figure("Still running", _units(records)[1], "integer"),
         ],
-        [sentences.meanings({sentences.pattern(each.shape_range) for each in solutions}), read],
+        [read, sentences.meanings({sentences.pattern(each.shape_range) for each in solutions})],
         tables=[tables.groups_table(groups, solutions, unit)],
     )
 
@@ -127,7 +139,7 @@ def _entry(group: Group, solution: Solution | None) -> dict[str, Any]:
         "profile": group.profile,
         "failures": round(group.data.failures),
         "running": round(group.data.running),
-        "left_out": solution and solution.left_out,
+        "left_out": solution and solution.left_out + round(group.at_zero),
         "shape": weibull and weibull.shape,
         "scale": weibull and parameters(weibull.lifetime)["scale"],
         "log_likelihood": weibull and weibull.log_likelihood,
@@ -160,6 +172,8 @@ def _library_row(solution: Solution, records: Records, hours: float, example: st
     method = "Cautious Weibayes bound" if solution.is_bound else options.method.capitalize()
     origin = "a simulated example" if example and records.source.startswith("The example") else records.source
     source = f"{method}: {counted(data.failures, 'failure')} and {data.running:,.0f} running in {origin}"
+    if records.by_mode:
+        source += ", for this failure mode alone"
     if solution.left_out:
         source += f", without {counted(solution.left_out, 'early failure')}"
     row = library_row(solution.group.component, solution.group.profile, stretched(solution.life, hours), doubt, source)

@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Sequence
 
-from maintenance_tool._analyses.fit.records import UNNAMED, Records
+from maintenance_tool._analyses.fit.groups import UNNAMED
+from maintenance_tool._analyses.fit.lives import CAUSES
+from maintenance_tool._analyses.fit.records import Records
 from maintenance_tool._analyses.fit.solution import Options, Solution
-from maintenance_tool._analyses.formats import counted, percent, rounded, text
+from maintenance_tool._analyses.formats import counted, listed, percent, rounded, text
+from maintenance_tool._analyses.lines import left_out_clause
 from maintenance_tool._lifetimes.fitting.goodness import FEWEST_FAILURES
 
 _FEW_FAILURES = 10
@@ -84,17 +87,24 @@ def meanings(found: Collection[str]) -> str:
 
 
 def what_was_read(records: Records, solutions: Sequence[Solution]) -> str:
-    """The counts, by which a reader can tell that the status was understood."""
-    data = [group.data for group in records.groups]
-    failures, running = sum(each.failures for each in data), sum(each.running for each in data)
-    sentence = f"The data hold {counted(failures, 'failure')} and {counted(running, 'unit')} still running."
+    """Every line, and the counts by which a reader can tell that the status was understood."""
+    lives, account, unit = records.lives, records.account, records.unit
+    sentence = " ".join(filter(None, (f"Read {counted(len(account.table), 'line')}", account.layout)))
+    sentence += f": {lives.counts @ lives.failed:,.0f} failed and {lives.counts @ ~lives.failed:,.0f} running"
+    sentence += f", in {unit.name}" if unit.stated else f", taken to be in {unit.name}"
+    causes = {CAUSES[cause]: rows.sum() for cause, rows in account.left_out.items()}
+    sentence += f"; {left_out_clause(account.table, causes)}."
     extras = (
-        (sum(float(each.counts @ each.between) for each in data), "failure", "known only between two inspections"),
-        (sum(float(each.counts @ (each.entries > 0)) for each in data), "unit", "not watched from new"),
+        (float(lives.counts @ (lives.last_good < lives.ages)), "failure", "known only between two inspections"),
+        (float(lives.counts @ (lives.entries > 0)), "unit", "not watched from new"),
         (sum(each.left_out for each in solutions), "early failure", "left out"),
     )
     for number, noun, words in extras:
         sentence += f" {counted(number, noun)} {'was' if number == 1 else 'were'} {words}." if number else ""
+    if records.by_mode:
+        sentence += " Each failure mode was fitted with all other units as running, so the part's own life is shorter."
+    if taken := [f'"{theirs}" as {ours}' for theirs, ours in account.taken_for.items()]:
+        sentence += f" Columns were recognised: {listed(taken, len(taken))}."
     return sentence
 
 
@@ -146,9 +156,8 @@ def doubts(solution: Solution, unit: str) -> Iterator[str]:
 def assumptions(records: Records, options: Options) -> Iterator[str]:
     """What the figures rest on."""
     unit = records.unit
-    if not unit.stated:
-        yield "Ages are taken to be operating hours. If they are not, name their unit in the setting age_unit."
-    elif unit.name != "hours" and unit.hours:
+    yield from records.account.assumptions
+    if unit.name != "hours" and unit.hours:
         yield f"Ages are in {unit.name}. For the library, each counts as {unit.hours:,.6g} operating hours."
     yield "Units of a group are alike and fail independently. None was taken out because it was about to fail."
     ranges = f"Ranges are {percent(options.confidence)} likelihood-ratio intervals"

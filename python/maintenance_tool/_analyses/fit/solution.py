@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from maintenance_tool._analyses.fit.records import Group
+from maintenance_tool._analyses.fit.groups import Group
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import Lifetime, parameters

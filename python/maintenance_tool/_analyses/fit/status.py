@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 
 import numpy as np
 
-from maintenance_tool._arrays import Floats
-from maintenance_tool._inputs.columns import quoted
+from maintenance_tool._analyses.codes import IGNORE, IGNORE_WORDS, Coded, Codes
+from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._inputs.checked import Inputs
+from maintenance_tool._inputs.columns import quoted, says_nothing
 from maintenance_tool._inputs.fields import Field, key
 from maintenance_tool._inputs.table import InputTable
 
@@ -17,6 +20,7 @@ _RUNNING = (
     "survived", "survivor", "working", "ok", "inservice", "alive", "unfailed", "notfailed",
 )  # fmt: skip
 _WORDS = dict.fromkeys(_FAILED, True) | dict.fromkeys(_RUNNING, False)  # whether each means failed
+_SIDES = {"left": True, "interval": True, "exact": True, "right": False}  # the kinds of censoring in from-to rows
 _MARKS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _WHOLE = re.compile(r"([01])[.,]0+")
 _LEGEND = re.compile(r"\b(0|1|yes|no|true|false)\s*(?:[=:]|if\b|for\b|is\b|means\b)\s*([a-z][a-z -]*)")
@@ -34,20 +38,49 @@ STATUS = Field(
 )  # fmt: skip
 
 
-def statuses(table: InputTable) -> Floats:
-    """1 for a failure, 0 for a running unit, and NaN for a blank or faulty cell."""
-    cells, heading = table["status"], table.heading("status")
-    words = {cell: _word(cell) for cell in set(cells)}
-    meanings = dict(_WORDS)
-    if any(word in _MARKS for word in words.values()):
-        yes_is_failed = _yes_is_failed(table, heading)
-        meanings |= {mark: yes == yes_is_failed for mark, yes in _MARKS.items()}
-    values = {cell: float(meanings.get(word, np.nan)) for cell, word in words.items()}
-    found = np.array([values[cell] for cell in cells])
-    for row in np.flatnonzero(np.isnan(found)).tolist():
-        if cells[row]:
-            table.fault(row, "status", f"{quoted(cells[row])} is not known. Enter failed or running.")
-    return found
+def read_status(inputs: Inputs, table: InputTable) -> Coded:
+    """Each code in the Status column, with its meaning where the user's codes, our words or the header give one."""
+    codes = Codes(inputs, {"failed": _FAILED, "running": _RUNNING, IGNORE: IGNORE_WORDS})
+    yes_is_failed = cache(lambda: _yes_is_failed(table, table.heading("status")))
+
+    def usual(code: str) -> str:
+        word = _word(code)
+        if word in _MARKS:
+            return "failed" if _MARKS[word] == yes_is_failed() else "running"
+        sides = _SIDES if table.heading("last_good_age") else {}
+        return {True: "failed", False: "running", None: ""}[_WORDS.get(word, sides.get(word.removesuffix("censored")))]
+
+    (status,) = codes.read(table, {"status": usual})
+    codes.warn_of_unseen()
+    return status
+
+
+def statuses(table: InputTable, status: Coded, rows: Bools) -> Floats:
+    """1 for a failure, 0 for a running unit, and NaN otherwise. Each unknown code in `rows` is one fault."""
+    unknown = np.flatnonzero(status.means("") & ~status.blank & rows)
+    remedy = (
+        f"The column holds {status.counted(rows)}. Enter failed or running, or say what the codes mean: "
+        '--set "codes=failed=A, B; running=C, (blank); ignore=D".'
+    )
+    for row in np.sort(unknown[np.unique(status.code[unknown], return_index=True)[1]]).tolist():
+        table.fault(row, "status", f"{quoted(table['status'][row])} is not known. {remedy}".strip())
+        remedy = ""
+    return np.select([status.means("failed"), status.means("running")], [1.0, 0.0], np.nan)
+
+
+def are_statuses(cells: list[str]) -> bool:
+    """Whether these cells are our words for failed and running, and hold both."""
+    return {_WORDS.get(_word(cell)) for cell in set(cells)} == {True, False}
+
+
+def names_no_failure(mode: str) -> bool:
+    """Whether a failure mode is a way to say that there was none."""
+    return (
+        says_nothing(mode)
+        or key(mode) in ("none", "nofailure", "nofault", "0")
+        or len(mode) > 1
+        and key(mode) in _RUNNING
+    )
 
 
 def _word(cell: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from maintenance_tool._analyses.fit.records import Group
+from maintenance_tool._analyses.fit.groups import Group
 from maintenance_tool._analyses.fit.sentences import pattern
 from maintenance_tool._analyses.fit.solution import Solution
 from maintenance_tool._analyses.formats import percent

@@ -7,7 +7,7 @@ from typing import Any
 
 from maintenance_tool._analyses.fit import ANALYSIS, sentences, tables
 from maintenance_tool._analyses.fit.records import read_records
-from maintenance_tool._analyses.fit.solution import Solution, options_of, solve
+from maintenance_tool._analyses.fit.solution import Solution, solve
 from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._inputs.fields import Field
 from maintenance_tool._lifetimes.distributions import parameters
@@ -26,16 +26,20 @@ _EXAMPLE = (
 def _solve(life_data: Cells, settings: Cells | None) -> tuple[Solution, str, list[str]]:
     """The one group's solution, the unit of its ages, and the warnings from reading them."""
     inputs = inputs_in(ANALYSIS, settings, life_data=life_data)
-    table = inputs.tables[ANALYSIS.data_table]
-    if len(table) and not table.heading("status"):  # a cell has no room for the warning that the command gives
+    records = read_records(inputs)
+    table = records.account.table
+    if not table.heading("status") and records.lives.failed.all():  # a cell has no room for the command's warning
         table.fault(None, "", "the range has no column Status. Include one that says failed or running.")
-    options, records = options_of(inputs), read_records(inputs)
+    if not inputs.given("early_age"):
+        for row in records.dead_on_arrival.tolist():
+            table.fault(row, "age", "this unit failed at an age of zero. Enter its age, or set early_age to 0.")
+    inputs.stop_if_faulty()
     if len(records.groups) > 1:
         raise InputError(
             f"The life data hold {len(records.groups):,} components or profiles. "
-            "Give the rows of one, or name its component and profile in the settings."
+            "Give the rows of one, or name its component, profile or failure mode in the settings."
         )
-    return solve(records.groups[0], options), records.unit.name, inputs.findings.warnings
+    return solve(records.groups[0], records.options), records.unit.name, inputs.findings.warnings
 
 
 def _weibull(life_data: Cells, settings: Cells | None) -> Fit:
