@@ -44,6 +44,37 @@ def items(count, seed=5):
     return [("Item", "Days since renewal", "Iron"), *rows], rates
 
 
+def test_constant_columns_and_blank_levels_are_left_out_and_accounted_for(sample):
+    (header, *rows), rates = items(12)
+    table = [(*header, "Tin", "Lead"), *((*row, 0, 5) for row in rows), ("G1", 50, "", 0, 5)]
+    answer = sample(readings=table, indicator="", screen_outliers="no", **FITTED).json
+    assert answer["growth_rates"]["log_mean"] == pytest.approx(np.log(rates).mean())
+    assert warns(answer, 'the same: "Tin" and "Lead"')
+    assert answer["how_read"].startswith("Read 37 lines: 36 readings of Iron from 12 items, up to 1,100 days")
+    assert answer["readings"]["lines"]["left_out"]["no_level"]["rows"] == [38]
+
+
+def test_readings_with_no_header_and_spaces_between_them(sample):
+    (_, *rows), rates = items(12)
+    lines = [[" ".join(map(str, row))] for row in rows]
+    answer = sample(readings=lines, indicator="", screen_outliers="no", **FITTED).json
+    assert answer["growth_rates"]["log_mean"] == pytest.approx(np.log(rates).mean())
+    assert warns(answer, "no header row")
+
+
+def test_oil_hours_are_not_taken_for_days(sample):
+    _, *rows = items(12)[0]
+    mapped = sample(readings=[("Item", "Oil hours", "Iron"), *rows], column_names="Days since renewal=Oil hours")
+    assert mapped.code == 2 and '"Oil hours" is not in days' in mapped.err
+    assert warns(sample(readings=[("Item", "Oil age", "Iron"), *rows], indicator="Iron").json, "assumed to be days")
+
+
+def test_days_that_run_on_through_renewals_are_pointed_out(sample):
+    table, rates = items(12)
+    again = [(f"G{item}", 1300, rate * 200) for item, rate in enumerate(rates)]
+    assert warns(sample(readings=[*table, *again], indicator="Iron").json, "from each renewal, and not from new")
+
+
 def test_the_outliers_and_curves_are_those_of_the_thesis(sample):
     """Unel (2012), Tables B.1, B.2 and 1, and Appendix C."""
     readings = sample().json["readings"]

@@ -16,9 +16,12 @@ def left_out_clause(table: InputTable, lines: Mapping[str, Any]) -> str:
     """The end of a sentence such as "Read 40 lines: ...", from the number of lines left out for each cause."""
     causes = ", ".join(f"{number:,} {cause}" for cause, number in lines.items() if number)
     clause = f"{counted(sum(lines.values()), 'line')} left out ({causes})" if causes else "none left out"
-    if others := len(table.left_out):
-        clause += f", besides {counted(others, 'row')} of headings, notes or totals"
-    return clause
+    return clause + besides(len(table.left_out))
+
+
+def besides(rows: int) -> str:
+    """The end of that sentence, for the rows that the reader took for no data."""
+    return f", besides {counted(rows, 'row')} of headings, notes or totals" if rows else ""
 
 
 def lines_data(table: InputTable, left_out: Mapping[str, Bools | Ints]) -> dict[str, Any]:

@@ -44,6 +44,12 @@ def strategies(data):
     return [each["strategy"] for each in data["components"]]
 
 
+def test_the_machines_lines_are_accounted_for(tool):
+    Path("components.csv").write_text(MIXED)
+    found = tool("compare", "--example", "--components", "components.csv", "--set", "scope=machine", "--json").json
+    assert found["how_read"] == "Read 3 lines of components; none left out."
+
+
 def test_where_inspection_is_best_for_all_the_advice_is_the_quote(advise):
     found = advise()
     assert strategies(found) == ["inspection"] * 4

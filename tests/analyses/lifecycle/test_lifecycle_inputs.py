@@ -129,6 +129,15 @@ def test_a_measurement_typed_with_its_unit_is_not_dropped_in_silence(run):
     assert any('hold text: "Rise"' in warning for warning in found["warnings"])
 
 
+def test_constant_measurements_are_left_out_together_and_every_unit_is_accounted_for(run):
+    header, *rows = measured()
+    plain = run(measurements=[header, *rows, [None, 3]]).json
+    found = run(measurements=[[*header, "Volts", "Bar"], *([*row, 24, 0] for row in [*rows, [None, 3]])]).json
+    assert found["prediction"] == plain["prediction"]
+    assert any('same value: "Volts" and "Bar"' in warning for warning in found["warnings"])
+    assert "1 measurement of 61 units (42 fitted, 18 held out to test, 1 to predict); none left" in found["how_read"]
+
+
 def test_a_fault_in_a_workbook_names_its_cell(tool):
     book = Workbook()
     book.active.title = "Errors"

@@ -6,6 +6,8 @@ from maintenance_tool._analyses.analysis import borrowed_inputs, settings_used
 from maintenance_tool._analyses.compare.charts import machine_chart
 from maintenance_tool._analyses.compare.part import is_described, read_part
 from maintenance_tool._analyses.compare.part_result import part_result
+from maintenance_tool._analyses.formats import counted
+from maintenance_tool._analyses.lines import left_out_clause
 from maintenance_tool._analyses.quote import ANALYSIS as QUOTE
 from maintenance_tool._analyses.quote.advice import advice
 from maintenance_tool._analyses.quote.case import read_case
@@ -27,7 +29,8 @@ def run(inputs: Inputs) -> Result:
         inputs.stop_if_faulty()
         return _machine_result(inputs, quote)
     result, machine = part_result(read_part(inputs)), _machine_result(inputs, quote)
-    result.notes = [*result.notes[:2], f"For the machine: {machine.headline[0].lower()}{machine.headline[1:]}"]
+    for_machine = f"For the machine: {machine.headline[0].lower()}{machine.headline[1:]}"
+    result.notes = [*result.notes[:2], " ".join([for_machine, *machine.notes])]
     result.charts += machine.charts
     result.tables += machine.tables
     result.assumptions += machine.assumptions
@@ -50,6 +53,8 @@ def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
         quote.stop_if_faulty()
     found = advice(solution, Offer(inputs["missed_warnings"], inputs["position_monitoring_cost"]))
     data, currency, timeline = found.data, quote["currency"], solution.case.timeline
+    table = quote.tables["components"]
+    read = f"Read {counted(len(table), 'line')} of components; {left_out_clause(table, {})}."
     return Result(
         found.sentence,
         [
@@ -60,6 +65,7 @@ def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
             Figure("Visits a year", data["inspections_per_year"], "integer"),
             Figure("Expected failures", data["failures"], "decimal"),
         ],
+        [read],
         charts=[machine_chart(solution.case.names, found.mix, currency)],
         tables=[found.table],
         assumptions=[
@@ -69,6 +75,6 @@ def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
             *found.assumptions,
         ],
         warnings=[*quote.findings.warnings, *found.warnings],
-        data={"strategy_advice": data},
+        data={"strategy_advice": data, "how_read": read},
         settings=settings_used(QUOTE, quote),
     )

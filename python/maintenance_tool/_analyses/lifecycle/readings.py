@@ -103,14 +103,22 @@ def read_trial(inputs: Inputs) -> Trial | None:
 
 
 def _measured(table: InputTable) -> dict[str, Floats]:
-    """The user's own columns of numbers."""
-    return {name: values for name, values in table.extras.items() if not isinstance(values, list)}
+    """The user's own columns of numbers, without those that never change, unless that leaves none."""
+    columns = {name: values for name, values in table.extras.items() if not isinstance(values, list)}
+    return {
+        name: values for name, values in columns.items() if np.unique(values[values == values]).size != 1
+    } or columns
 
 
 def check_measurements(table: InputTable) -> None:
     """Record the faults that show without a fit."""
     measured = _measured(table)
-    if texts := [f'"{name}"' for name in table.extras if name not in measured]:
+    unused = {f'"{name}"': isinstance(values, list) for name, values in table.extras.items() if name not in measured}
+    if constant := [name for name, is_text in unused.items() if not is_text]:
+        table.findings.warn(
+            f"{table.place(None)}: not used to predict wear, as every unit has the same value: {listed(constant, 30)}."
+        )
+    if texts := [name for name, is_text in unused.items() if is_text]:
         table.findings.warn(
             f"{table.place(None)}: not used to predict wear, as the cells hold text: {listed(texts)}. "
             "Enter measurements as plain numbers, with any unit in the header."

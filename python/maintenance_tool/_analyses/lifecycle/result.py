@@ -23,7 +23,7 @@ def run(inputs: Inputs) -> Result:
         tables=tables(solution),
         assumptions=wording.assumptions(solution),
         warnings=wording.warnings(solution),
-        data=as_data(solution),
+        data={"how_read": wording.how_read(solution.case), **as_data(solution)},
     )
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
-from maintenance_tool._analyses.formats import listed, text, to_digits
+from maintenance_tool._analyses.formats import counted, listed, text, to_digits
 from maintenance_tool._analyses.lifecycle.case import Case
 from maintenance_tool._analyses.lifecycle.designs import singular
 from maintenance_tool._analyses.lifecycle.readings import PERFECT_CASE, PREDICTED_CASE
 from maintenance_tool._analyses.lifecycle.solution import NEAR_BEST, ON_OFFER, Appraisal, Solution
+from maintenance_tool._analyses.lines import besides
 from maintenance_tool._analyses.result import Format
 from maintenance_tool._models.life_cycle.design import Plan
 from maintenance_tool._models.life_cycle.search import MOST_VISITS
@@ -81,8 +82,25 @@ def headline(solution: Solution) -> str:
 
 
 def notes(solution: Solution) -> list[str]:
-    """The other designs, the worth of an inspection, and how much room the plan leaves."""
-    return list(filter(None, (_other_design(solution), _worth_of_inspection(solution), _room(solution))))
+    """What was read, the other designs, the worth of an inspection, and how much room the plan leaves."""
+    first = f"{how_read(solution.case)} {_other_design(solution)}".strip()
+    return list(filter(None, (first, _worth_of_inspection(solution), _room(solution))))
+
+
+def how_read(case: Case) -> str:
+    """What became of each line of the tables."""
+    tables, prediction = case.inputs.tables, case.prediction
+    read = [f"{counted(len(case.designs), 'design')} with lives in {case.inputs['use_unit']}"]
+    for name, noun in (("curve_points", "curve point"), ("reading_errors", "reading error")):
+        read += [counted(len(tables[name]), noun)] if len(tables[name]) else []
+    if prediction:
+        read.append(
+            f"{counted(len(prediction.names), 'measurement')} of {counted(len(tables['measurements']), 'unit')} "
+            f"({prediction.fitted_rows:,} fitted, {prediction.held_out_wear.size:,} held out to test, "
+            f"{len(prediction.unknown_units):,} to predict)"
+        )
+    others = sum(len(tables[name].left_out) for name in ("designs", "curve_points", "reading_errors", "measurements"))
+    return f"Read {listed(read)}; none left out{besides(others)}."
 
 
 def _other_design(solution: Solution) -> str:

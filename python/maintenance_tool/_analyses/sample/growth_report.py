@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from maintenance_tool._analyses.lines import lines_data
 from maintenance_tool._analyses.result import Table
 from maintenance_tool._analyses.sample.readings import Readings
 from maintenance_tool._models.fleet_sampling.screening import ROW_P_VALUE
@@ -109,6 +110,7 @@ def growth_data(readings: Readings) -> dict[str, Any]:
     rows, values = _outliers(readings)
     return {
         "count": len(readings.table),
+        "lines": lines_data(readings.table, readings.left_out),
         "indicator": readings.name,
         "oldest_day": readings.used[0].max(),
         "multivariate_outliers": rows,

@@ -145,6 +145,6 @@ READINGS = TableSpec(
         Field("level", "Level", "number", "The reading, if there is only one indicator.",
               minimum=0, aliases=("Reading", "Value")),
     ),
-    label_column="sample", extras="numbers",
+    label_column="sample", extras="numbers", unheaded=("item", "days"),
 )
 # fmt: on

@@ -15,11 +15,13 @@ from maintenance_tool._errors import Fault, NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.fields import key, same_name
 from maintenance_tool._inputs.table import InputTable
+from maintenance_tool._inputs.units import units_in
 from maintenance_tool._models.fleet_sampling.growth import Curve, Rates, fit_curves, item_rates, trend_score
 from maintenance_tool._models.fleet_sampling.screening import Screening, screen
 
 _FEWEST = 5  # readings for a curve, and items for a distribution of rates
 _FEW_ITEMS = 20
+_FEWEST_FALLS, _MANY_FALLS = 3, 0.05  # in number, and as a share of the steps from one reading to the next
 _CLEAR_TREND = 3.0  # standard errors
 
 
@@ -51,6 +53,11 @@ class Readings:
         """The chosen indicator's outliers."""
         return ~self.kept[:, self.chosen] & ~np.isnan(self.levels[:, self.chosen])
 
+    @property
+    def left_out(self) -> dict[str, Bools]:
+        """The rows that the chosen indicator does not use, by JSON key."""
+        return {"no_level": np.isnan(self.levels[:, self.chosen]), "outlier": self.dropped}
+
     def refuse(self, message: str) -> NoAnswerError:
         """An error at the header of the chosen indicator."""
         return NoAnswerError(
@@ -77,17 +84,30 @@ def check_readings(inputs: Inputs) -> tuple[dict[str, Floats], str]:
         for row in [row for row, item in enumerate(table["item"]) if not item][:100]:
             table.fault(row, "item", "the item is missing, while other rows name theirs. Enter it.")
     columns = {table.heading(name) if name == "level" else name: values for name, values in columns.items()}
+    columns = _without_constants(inputs, columns)
     return columns, _chosen(inputs, list(columns)) if columns else ""
+
+
+def _without_constants(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Floats]:
+    """A column that never changes is no indicator. Where it is the only one, or is asked for, that is refused later."""
+    constant = [name for name, values in columns.items() if np.nanmin(values) == np.nanmax(values)]
+    if len(constant) in (0, len(columns)) or inputs["indicator"] and _matches(inputs["indicator"], constant):
+        return columns
+    names = listed([f'"{name}"' for name in constant], 30)
+    inputs.warn(f"Left out, as every reading in them is the same: {names}.")
+    return {name: values for name, values in columns.items() if name not in constant}
+
+
+def _matches(wanted: str, names: list[str]) -> list[str]:
+    exact = [name for name in names if same_name(name) == same_name(wanted)]
+    return exact or [name for name in names if key(wanted) in (key(name), key(re.split(r"[(\[_]", name)[0]))]
 
 
 def _chosen(inputs: Inputs, names: list[str]) -> str:
     wanted = inputs["indicator"]
     if not wanted and len(names) == 1:
         return names[0]
-    exact = [name for name in names if same_name(name) == same_name(wanted or "")]
-    found = exact or [
-        name for name in names if wanted and key(wanted) in (key(name), key(re.split(r"[(\[_]", name)[0]))
-    ]
+    found = _matches(wanted, names) if wanted else []
     if len(found) == 1:
         return found[0]
     cause = f'the readings have {"more than one" if found else "no"} column "{wanted}"'
@@ -104,8 +124,33 @@ def fit_readings(inputs: Inputs, columns: dict[str, Floats], chosen: str) -> Rea
     kept = ~np.isnan(levels) & (~screening.dropped if screening else True)
     curves = [fit_curves(days[rows], values[rows], ages[rows]) for rows, values in zip(kept.T, levels.T, strict=True)]
     readings = Readings(table, list(columns), list(columns).index(chosen), levels, screening, kept, curves)
+    _warn_of_days(inputs, readings)
     _check_growth(inputs, readings)
     return readings
+
+
+def _warn_of_days(inputs: Inputs, readings: Readings) -> None:
+    """The days may be in another unit, or run on through renewals as a meter does."""
+    table, level = readings.table, readings.levels[:, readings.chosen]
+    heading, days = table.heading("days"), table["days"]
+    if "days" not in units_in(heading):
+        inputs.warn(
+            f'"{heading}" names no unit, so its values (up to {days.max():,.6g}) were assumed to be days. If they are '
+            'not, convert them. Head the column "Days since renewal".'
+        )
+    if not any(table["item"]):
+        return
+    item = np.unique([same_name(name) for name in table["item"]], return_inverse=True)[1]
+    rows = np.lexsort((days, item))
+    rows = rows[~np.isnan(level[rows])]
+    later = (np.diff(item[rows]) == 0) & (np.diff(days[rows]) > 0)
+    falls = later & (level[rows[1:]] < level[rows[:-1]] / 2) & (level[rows[:-1]] > np.nanmedian(level))
+    if falls.sum() >= max(_FEWEST_FALLS, _MANY_FALLS * later.sum()):
+        inputs.warn(
+            f"{readings.name} falls by more than half {falls.sum():,} times while the days rise, first at "
+            f"{table.place(int(rows[1:][falls].min()))}. If the items were renewed there, growth comes out far too "
+            f'slow: count "{heading}" from each renewal, and not from new.'
+        )
 
 
 def _check_growth(inputs: Inputs, readings: Readings) -> None:

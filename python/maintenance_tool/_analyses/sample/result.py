@@ -260,6 +260,7 @@ def _data(solution: Solution, variants: list[Variant]) -> dict[str, Any]:
     return {
         "currency": case.inputs["currency"],
         "start_date": case.start,
+        "how_read": sentences.how_read(case),
         "recommended": solution.recommended,
         "cost_per_day": solution.best.cost_per_day,
         "saving_per_day": _saving(solution),

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from maintenance_tool._analyses.formats import listed, text
+from itertools import compress
+
+from maintenance_tool._analyses.formats import counted, listed, text
+from maintenance_tool._analyses.lines import left_out_clause
 from maintenance_tool._analyses.result import Format
 from maintenance_tool._analyses.sample.case import Case
 from maintenance_tool._analyses.sample.solution import FASTER, PLAN_LABELS, Solution, first_day, leaves_it_failed
+from maintenance_tool._inputs.fields import same_name
 from maintenance_tool._models.fleet_sampling.cycle import Plan
 from maintenance_tool._models.fleet_sampling.plans import cheapest, within_cap
 
@@ -82,7 +86,7 @@ def _failed_unpriced(solution: Solution) -> int:
 
 
 def notes(solution: Solution) -> list[str]:
-    """The runner-up, the effect of faster growth, and what the days follow from."""
+    """What was read and what the days follow from, the runner-up, and the effect of faster growth."""
     case, problem, name = solution.case, solution.problem, solution.sampling
     fixed = solution.plans["fixed_age"]
     if name is None:
@@ -111,7 +115,22 @@ def notes(solution: Solution) -> list[str]:
         f"{_chance(solution.best.risk)} to {_chance(faster.risk)}, and its cost to "
         f"{_money(case, faster.cost_per_day)} a day."
     )
-    return [" ".join([other, *_misjudgement(solution)]), times, stress]
+    return [f"{how_read(case)} {times}", " ".join([other, *_misjudgement(solution)]), stress]
+
+
+def how_read(case: Case) -> str:
+    """What became of each line of the readings."""
+    readings = case.readings
+    if readings is None:
+        return "There are no readings, so the plan rests on the settings alone."
+    table, (days, _), left_out = readings.table, readings.used, readings.left_out
+    items = {same_name(item) for item in compress(table["item"], readings.kept[:, readings.chosen]) if item}
+    whose = f" from {counted(len(items), 'item')}" if items else ""
+    causes = {"with no level": left_out["no_level"].sum(), "as outliers": left_out["outlier"].sum()}
+    return (
+        f"Read {counted(len(table), 'line')}: {counted(days.size, 'reading')} of {readings.name}{whose}, up to "
+        f"{counted(days.max(), 'day')} after renewal; {left_out_clause(table, causes)}."
+    )
 
 
 def _sample(case: Case, plan: Plan) -> str:
