@@ -9,7 +9,19 @@ from maintenance_tool.excel._installation import XLWINGS_VERSION
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "python" / "maintenance_tool"
-LAYERS = ("_lifetimes", "_models", "_inputs", "_analyses", "_files", "_workbook", "_reports", "excel", "_build", "_cli")
+LAYERS = (
+    "_lifetimes",
+    "_models",
+    "_quote",
+    "_inputs",
+    "_analyses",
+    "_files",
+    "_workbook",
+    "_reports",
+    "excel",
+    "_build",
+    "_cli",
+)
 
 
 def imports(path):

@@ -34,7 +34,11 @@ def _example(folder: Path) -> Row:
     ours, theirs = in_turns([quote, ("-c", IMPORTS)], folder, REPEATS)
     trmc, simulated = data["proposed"]["trmc"], data["risk"]["mean"]
     opening = [cell for row in load_workbook(folder / "quote.xlsx", data_only=True).active.values for cell in row]
-    correct = abs(trmc - _EXAMPLE_TRMC) < 0.5 and abs(simulated / trmc - 1) < 0.01 and data["headline"] in opening
+    correct = (
+        abs(trmc - _EXAMPLE_TRMC) < 0.5
+        and abs(simulated / trmc - 1) < 0.01
+        and data["price"]["offered_by_year"][0] in opening
+    )
     check = f"TRMC {trmc:,.1f}, simulated {simulated:,.0f}; peak memory {ours.megabytes:.0f} MB"
     job = "`quote --example` with risk figures and report"
     return Row(job, f"`{IMPORTS}`", ours.cpu, theirs.cpu, 1 / 2.5, check, correct)

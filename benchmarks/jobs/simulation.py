@@ -7,8 +7,9 @@ from timing import Row, side_by_side
 
 from maintenance_tool._analyses.analysis import checked_inputs, example_inputs
 from maintenance_tool._analyses.quote import ANALYSIS
-from maintenance_tool._analyses.quote.case import read_case
-from maintenance_tool._models.inspection.risk import Risk, assess
+from maintenance_tool._analyses.quote.reading import read_study
+from maintenance_tool._quote.risk import Risk, assess
+from maintenance_tool._quote.solution import solve
 
 RUNS, VISITS = 10_000, 8
 EXPECTED = {0.1: 190_600, 0.5: 205_900, 0.9: 221_900}  # from a separate simulation of 40,000 runs
@@ -16,16 +17,16 @@ EXPECTED = {0.1: 190_600, 0.5: 205_900, 0.9: 221_900}  # from a separate simulat
 
 def rows() -> list[Row]:
     """Ours includes the percentiles of every year, and the fee."""
-    case = read_case(checked_inputs(ANALYSIS, example_inputs(ANALYSIS)))
-    machine, plan = case.machine, np.full(case.timeline.spans.size, VISITS)
+    study = read_study(checked_inputs(ANALYSIS, example_inputs(ANALYSIS))).study
+    costing, parts = solve(study).costing, study.parts
 
     def ours() -> Risk:
-        return assess(machine, case.timeline, plan, RUNS, 1, contract=case.contract)
+        return assess(costing, study.plan(VISITS), RUNS, offers=[study.contract.lead])
 
     def theirs() -> int:
         rng = np.random.default_rng(1)
-        sizes = (RUNS * machine.positions).astype(int)
-        return sum(rng.weibull(life.shape, size).size for life, size in zip(machine.lives, sizes, strict=True))
+        sizes = (RUNS * parts.positions).astype(int)
+        return sum(rng.weibull(shape, size).size for shape, size in zip(parts.first, sizes, strict=True))
 
     (our_time, risk), (their_time, drawn) = side_by_side(ours, theirs)
     error = max(abs(risk.cost[0].quantile(level) / value - 1) for level, value in EXPECTED.items())

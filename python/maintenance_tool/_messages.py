@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from enum import StrEnum
 from string import Formatter
 from typing import Any, Self
@@ -13,9 +12,10 @@ class Audience(StrEnum):
 
     SUPPLIER = "supplier"
     CUSTOMER = "customer"
+    CONFIDENTIAL = "confidential"  # it tells of the supplier's cost or margin, so not while the customer watches
 
 
-SUPPLIER, CUSTOMER = Audience.SUPPLIER, Audience.CUSTOMER
+SUPPLIER, CUSTOMER, CONFIDENTIAL = Audience.SUPPLIER, Audience.CUSTOMER, Audience.CONFIDENTIAL
 
 
 class Message(str):
@@ -33,21 +33,27 @@ class Message(str):
     arguments: dict[str, Any]
 
     def __new__(cls, id: str, template: str, audience: Audience = SUPPLIER, /, **arguments: Any) -> Self:
-        message = super().__new__(cls, _Wording({}).vformat(template, (), arguments))
+        message = super().__new__(cls, _English().vformat(template, (), arguments))
         message.id, message.template, message.audience, message.arguments = id, template, audience, arguments
         return message
 
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
         return (self.id, self.template, self.audience), self.arguments
 
-    def worded(self, catalogue: Mapping[str, str]) -> str:
-        """The text, with this message and those among its arguments taken from a catalogue of templates by id."""
-        return _Wording(catalogue).vformat(catalogue.get(self.id, self.template), (), self.arguments)
+
+def public(id: str, template: str, /, **arguments: Any) -> Message:
+    """A message that the customer may read. Each language's catalogue has an entry for every call of this."""
+    return Message(id, template, CUSTOMER, **arguments)
 
 
 def is_for_customer(text: str) -> bool:
     """Whether a text is stated to be for the customer."""
     return isinstance(text, Message) and text.audience is CUSTOMER
+
+
+def is_confidential(text: str) -> bool:
+    """Whether a text tells of the supplier's cost or margin."""
+    return isinstance(text, Message) and text.audience is CONFIDENTIAL
 
 
 def sentences(*parts: str | None) -> Message:
@@ -57,14 +63,9 @@ def sentences(*parts: str | None) -> Message:
     return Message("paragraph", " ".join(f"{{{name}}}" for name in kept), audience, **kept)
 
 
-class _Wording(Formatter):
-    def __init__(self, catalogue: Mapping[str, str]) -> None:
-        self._catalogue = catalogue
-
+class _English(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if "|" in format_spec:
             one, _, other = format_spec.partition("|")
             return (one if value == 1 else other).replace("#", f"{value:,.10g}")
-        if self._catalogue and isinstance(value, Message):
-            value = value.worded(self._catalogue)
         return format(value, format_spec)

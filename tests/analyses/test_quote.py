@@ -57,7 +57,7 @@ def test_phases_age_and_discounting(quote):
     flexible = quote().json["flexible_plan"]
     assert flexible["trmc"] == money(203_431.2)
     assert [tuple(phase.values()) for phase in flexible["phases"]] == [(1, 1, 0), (2, 11, 8)]
-    aged = quote("horizon_years=5", "start_age_hours=30000").json
+    aged = quote("horizon_years=5", "start_age_hours=30000", "method=formula").json
     assert (aged["best"]["trmc"], aged["sweep"][4]["trmc"]) == (money(105_184.5), money(127_960.1))
     assert quote("discount_rate=8%").json["sweep"][8]["trmc"] == money(137_326.5)
     assert quote("discount_rate=0.05", "inflation_rate=5%").json["best"]["trmc"] == money(205_728.8)
@@ -84,7 +84,7 @@ def test_cost_of_ownership_by_hand(quote):
     lines = "Cost line,Amount,When,Year\nPurchase,1000,once,0\nEnergy,100,yearly,\nResale,-300,at end,\n"
     answer = quote("horizon_years=1.5", "discount_rate=10%", "inflation_rate=2%", cost_lines=lines).json
     first, second = (1.02 / 1.1) ** 0.5, (1.02 / 1.1) ** 1.25
-    total = answer["proposed"]["trmc"] + 1000 + 100 * (first + second / 2) - 300 * second
+    total = answer["proposed"]["trmc"] + 1000 + 100 * (first + second / 2) - 300 * (1.02 / 1.1) ** 1.5
     assert answer["ownership"]["total"] == pytest.approx(total)
     assert sum(year["present_value"] for year in answer["years"]) == pytest.approx(total)
     assert answer["ownership"]["equivalent_annual_cost"] == pytest.approx(total / (1.1**-0.5 + 1.1**-1.25 / 2))
@@ -121,7 +121,7 @@ def test_units_of_time_and_money_change_no_decision(quote):
     [
         ("max_inspections=5", "A,900,1,1,exponential,9000", "maximum that was tried"),
         ("phases=1", "A,1,1,1,exponential,8", "typed in years"),
-        ("phases=1", "A,900,1,3,exponential,9000", "expects no failure at all"),
+        ("method=formula", "A,900,1,3,exponential,9000", "expects no failure at all"),
         ("phases=1", "A,1,1,90,exponential,9000", "CRT is longer than the mean life"),
     ],
 )

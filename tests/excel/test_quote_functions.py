@@ -1,6 +1,7 @@
 import pytest
 
 from maintenance_tool import InputError
+from maintenance_tool._models.inspection import formula
 from maintenance_tool.excel._functions import quote as functions
 from maintenance_tool.excel._functions.declaration import WorksheetFunction
 from support.inspection import HEADER, PARTS, parts, run_quote
@@ -59,13 +60,13 @@ def test_a_life_from_the_library():
 
 
 def test_renewal_counts_are_reused_until_the_wear_changes(monkeypatch):
-    calls, count = [], functions.yearly_repairs
-    monkeypatch.setattr(functions, "yearly_repairs", lambda *arguments: calls.append(1) or count(*arguments))
+    calls, count = [], formula.renewals_between
+    monkeypatch.setattr(formula, "renewals_between", lambda *arguments: calls.append(1) or count(*arguments))
     settings = {**SETTINGS, "horizon_hours": 12_345}
     cheap, dear = (functions.mt_trmc(parts(), {**settings, "downtime_cost": cost}, 0) for cost in (0, 1000))
     assert dear - cheap == pytest.approx(1000 * functions.mt_failures(parts(), settings, 0))
     assert len(calls) == 1
-    assert functions.mt_trmc(parts(repair_quality=0.5), settings, 0) > dear
+    assert functions.mt_trmc(parts(repair_quality=0.5), {**settings, "runs": 100}, 0) > dear
     assert len(calls) == 2
 
 

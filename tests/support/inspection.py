@@ -2,13 +2,19 @@
 
 import math
 import random
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from maintenance_tool._analyses.analysis import checked_inputs, example_inputs, override
+from maintenance_tool._analyses.quote import ANALYSIS
+from maintenance_tool._analyses.quote.reading import read_study
+from maintenance_tool._errors import Place
+from maintenance_tool._inputs.raw import Grid
 from maintenance_tool._lifetimes.distributions import Weibull
-from maintenance_tool._models.inspection.machine import Machine
+from maintenance_tool._models.inspection.calendar import Calendar
+from maintenance_tool._models.inspection.parts import Parts, Policy
+from maintenance_tool._models.inspection.simulation import Upkeep
 from maintenance_tool._models.inspection.timeline import Timeline
 
 # The PosiSorter of Stein (2009), Tables 3 and 6.
@@ -41,16 +47,37 @@ def run_quote(tool, table=None, *options, **settings):
     return tool("quote", "--example", "--json", *pairs, *files, *options)
 
 
-def machine_of(lives, positions, crt_months, unit_price=50.0, **options):
-    """A machine with the PosiSorter's costs. A list becomes an array."""
-    arrays = (np.array(each, dtype=float) for each in (positions, unit_price, crt_months, 40, 360, 1000, 2))
-    options = {name: np.array(value) if isinstance(value, list) else value for name, value in options.items()}
-    return replace(Machine(lives, *arrays, inspection_cost=960.0), **options)
+def ids(answer):
+    """Of a quote's warnings."""
+    return {each["id"] for each in answer["messages"]}
+
+
+def parts_of(lives, positions, crt_months, hours_per_year=1000, **options):
+    """Parts for the models. Each option is one value for all, or a list."""
+    columns = {"positions": positions, "crt_months": crt_months, "hours_per_year": hours_per_year}
+    arrays = {name: np.array(value, dtype=float) for name, value in columns.items()}
+    shared = {name: options.pop(name) for name in ("opportunistic_detection", "past_inspections") if name in options}
+    return Parts.of(lives, **arrays, **shared, **{name: np.array(value) for name, value in options.items()})
 
 
 def posisorter(**options):
-    _, positions, prices, crts, _, shapes, scales = zip(*PARTS, strict=True)
-    return machine_of(list(map(Weibull, shapes, scales)), positions, crts, prices, **options)
+    _, positions, _, crts, _, shapes, scales = zip(*PARTS, strict=True)
+    return parts_of(list(map(Weibull, shapes, scales)), positions, crts, 3750, **options)
+
+
+def upkeep_of(parts, years, visits):
+    """Every part inspected on every visit, with no rules."""
+    calendar = Calendar.of(visits, years)
+    none = np.zeros((len(parts), len(calendar.frequencies)), dtype=bool)
+    return Upkeep(parts, calendar, Policy(np.ones(len(parts), dtype=int)), none)
+
+
+def study_of(table=None, analysis=ANALYSIS, tables=None, **settings):
+    """The example's Study, with other components, tables and settings."""
+    raw = example_inputs(analysis)
+    raw.tables |= {name: Grid.of(rows, name) for name, rows in {"components": table, **(tables or {})}.items() if rows}
+    override(analysis, raw, [(name, value, Place()) for name, value in settings.items()])
+    return read_study(checked_inputs(analysis, raw)).study
 
 
 class _Position:
@@ -59,7 +86,7 @@ class _Position:
     def __init__(self, machine, row, number, hours_per_year, rng):
         self.machine, self.row, self.rng = machine, row, rng
         self.group = (row, number // machine.group_size[row])
-        self.shape, self.scale = float(machine.lives[row].shape), float(machine.lives[row].scale) / hours_per_year
+        self.shape, self.scale = float(machine.first[row]), float(machine.second[row]) / hours_per_year
         self.fails_at_age = self.left = 0.0
         self.repair(as_new=True)
 
@@ -86,8 +113,8 @@ class _Position:
 
 def plain_events(machine, timeline, visits, runs, seed=0):
     """Events by run, kind (found, monitored, call-out, replaced with its group) and component, one at a time."""
-    rng, counts = random.Random(seed), np.zeros((runs, 4, len(machine.lives)))
-    birth, past = -timeline.start_age_hours / timeline.hours_per_year, machine.past_inspections
+    rng, counts = random.Random(seed), np.zeros((runs, 4, len(machine)))
+    birth, past = -machine.age[0], machine.past_inspections
     plan = {**dict.fromkeys(range(math.floor(birth), 0), past), **dict(enumerate(visits))}
     dates = [(year + (at + 0.5) / count, True) for year, count in plan.items() for at in range(count)]
     dates += [(year, False) for year in plan]

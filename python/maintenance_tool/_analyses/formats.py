@@ -17,6 +17,7 @@ _FIXED = {
     "percent": "0.0%", "availability": "0.000%", "date": "yyyy-mm-dd",
 }  # fmt: skip
 _DECIMALS = ["#,##0" + ("." + "0" * places if places else "") for places in range(9)]
+BEST_AVAILABILITY = 0.99999  # the most that is shown, as 100% would read as a promise
 _SCIENTIFIC = "0.000E+00"
 PATTERNS = (*_DECIMALS, _SCIENTIFIC, "0.0%", "0.000%", "yyyy-mm-dd")  # every number format that a result can have
 
@@ -80,6 +81,8 @@ def shown_column(values: Iterable[Any], format: Format) -> list[Shown]:
             result.append(Shown(cell, _FIXED["date"]))
         elif not isinstance(cell, int | float):
             result.append(Shown(cell))
+        elif format == "availability":
+            result.append(Shown(min(cell, BEST_AVAILABILITY), pattern))
         else:
             tiny = format == "number" and not whole and 0 < abs(cell) < largest / 100
             own = _significant(abs(cell), 2) if tiny else pattern

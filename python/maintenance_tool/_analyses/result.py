@@ -10,7 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-INTERNAL = "Not shown to the customer: "  # a warning that starts so is for the supplier's eyes only
+from maintenance_tool._messages import is_confidential
+
 MOST_SERIES, MOST_POINTS, MOST_CATEGORIES = 8, 400, 40  # in a chart
 
 # "number" gets about four significant digits; "price" shows cents; "availability" is a percentage with three decimals.
@@ -38,6 +39,8 @@ class Table:
     highlight: Sequence[int] = ()  # rows to mark, such as the best
     terminal: bool = True  # False leaves it to the report
     internal: bool = False
+    spans: Sequence[int] = ()  # of a report's ten columns, for each of its own; by default as the texts need
+    topic: str = ""  # for a report that sorts its tables and charts by subject
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     internal: bool = False
+    topic: str = ""
 
     @property
     def axis_ends(self) -> tuple[float | None, float | None]:
@@ -109,7 +113,7 @@ class Result:
     beside: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # by sheet row: results beside the main table
     library_rows: list[dict[str, Any]] = field(default_factory=list)  # lifetimes to keep, by library column name
     no_library_rows: str = ""  # why there are none, and the remedy
-    detail: Any = None  # for a report that needs more, as the live quote does
+    detail: object = None  # for a report that needs more, as the live quote does
     example: str = ""  # set while the inputs are still marked as an example's
     title: str = ""  # filled in from the declaration
     settings: list[Figure] = field(default_factory=list)  # likewise, unless the answer rests on other inputs
@@ -120,7 +124,7 @@ class Result:
             name: [each for each in getattr(self, name) if not each.internal]
             for name in ("figures", "charts", "tables", "settings")
         }
-        return replace(self, **parts, warnings=[each for each in self.warnings if not each.startswith(INTERNAL)])
+        return replace(self, **parts, warnings=[each for each in self.warnings if not is_confidential(each)])
 
     def as_json(self) -> dict[str, Any]:
         """Plain Python values that make strict JSON: anything not finite becomes None."""

@@ -125,7 +125,7 @@ class Column:
             self._report(row, message)
 
     def _missing(self, rows: Iterable[int]) -> None:
-        if self.field.required:
+        if self.field.required and not self.field.may_be_blank:
             message = f"a value is missing. Enter {self.field.allowed}. {self.field.help}"
             for row in rows:
                 self._fault(int(row), message)

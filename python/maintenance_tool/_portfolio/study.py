@@ -28,6 +28,7 @@ class Quoted:
     machine: str | None
     currency: str
     headline: str
+    method: str
     horizon_years: float
     current_inspections: float | None
     proposed_inspections: float
@@ -89,9 +90,10 @@ def _figures(path: Path, result: Result) -> Quoted:
     return Quoted(
         study=path.name,
         customer=data["customer"],
-        machine=result.detail.case.inputs["machine"],
+        machine=data["subject"],
         currency=data["currency"],
         headline=result.headline,
+        method=data["method"],
         horizon_years=data["horizon_years"],
         current_inspections=current and current["inspections_per_year"],
         proposed_inspections=proposed["inspections_per_year"],

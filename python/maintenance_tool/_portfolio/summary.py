@@ -113,11 +113,12 @@ def _ranking_table(currency: str, ranked: Sequence[Quoted]) -> Table:
     columns: list[tuple[str, Format]] = [
         ("Customer", "text"), ("Study", "text"), ("Rank", "integer"), (f"Saving a year, {currency}", "money"),
         ("Share of cost saved", "percent"), ("Visits today", "integer"), ("Visits proposed", "integer"),
+        ("Method", "text"),
     ]  # fmt: skip
     rows = [
         (
             _name(each), _printable(each.study), rank, each.saving_per_year, each.saving_share,
-            _visits(each.current_inspections), _visits(each.proposed_inspections),
+            _visits(each.current_inspections), _visits(each.proposed_inspections), each.method,
         )
         for rank, each in enumerate(ranked, 1)
     ]  # fmt: skip
@@ -143,7 +144,7 @@ def _other_tables(portfolio: Portfolio, rankings: Rankings) -> list[Table]:
         (
             _name(each), _printable(each.study), currency, Figure("", price["fee"], "money"),
             price["contract_years"], price["expected_margin"],
-            price["chance_of_loss"] if price["chance_of_loss"] >= 0.001 else "under 0.1%",
+            chance if (chance := price["chance_of_loss"]) is None or chance >= 0.001 else "under 0.1%",
         )
         for currency, ranked in rankings.items() for each in ranked if (price := each.price)
     ]  # fmt: skip

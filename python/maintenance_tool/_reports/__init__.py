@@ -12,13 +12,13 @@ from maintenance_tool._reports.general import draw_result
 
 def report_bytes(analysis: Analysis, result: Result, template: Path | None = None, internal: bool = False) -> bytes:
     """The report as an .xlsx file. Only an internal report holds what is for the supplier's eyes."""
+    if analysis.name == "quote" and not internal:
+        from maintenance_tool._reports.quote import quote_document
+
+        return quote_document(result, template).to_bytes()
     document = Document(template)
     if internal:
         draw_result(document, result, "Internal: not for the customer")
-    elif analysis.name == "quote":
-        from maintenance_tool._reports.quote import draw_quote
-
-        draw_quote(document, result.for_customer())
     else:
         draw_result(document, result.for_customer())
     return document.to_bytes()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from openpyxl.chart import BarChart, ScatterChart
@@ -30,10 +31,11 @@ from openpyxl.drawing.text import CharacterProperties, Font, Paragraph, Paragrap
 from maintenance_tool import _look
 from maintenance_tool._analyses.formats import axis_pattern, plottable
 from maintenance_tool._analyses.result import Chart, Series
+from maintenance_tool._messages import public
 from maintenance_tool._reports.cells import Formula, plain
 from maintenance_tool._reports.document import Document
 
-_DATA_SHEET = "Chart data"
+_DATA_SHEET = public("sheet.chart_data", "Chart data")
 _POINT = 12_700  # drawing units
 _THEME = ("bg1", "tx1", "bg2", "tx2", *(f"accent{number}" for number in range(1, 7)), "hlink", "folHlink")
 
@@ -41,6 +43,7 @@ _THEME = ("bg1", "tx1", "bg2", "tx2", *(f"accent{number}" for number in range(1,
 def native_chart(document: Document, chart: Chart) -> Any:
     """The openpyxl chart for a description, whose values may be formulas."""
     data = _Data(document)
+    chart = replace(chart, **{name: document.say(getattr(chart, name)) for name in ("title", "x_label", "y_label")})
     drawn: Any = ScatterChart(scatterStyle="lineMarker") if chart.kind == "xy" else BarChart(gapWidth=60)
     drawn.varyColors, drawn.roundedCorners, drawn.visible_cells_only = False, False, False
     categories = None if chart.kind == "xy" else AxDataSource(strRef=data.texts(chart.categories))
@@ -57,6 +60,9 @@ def native_chart(document: Document, chart: Chart) -> Any:
     font = document.template.samples["Text"].font.name or _look.FONT
     drawn.title = _title(chart.title, _letters(font, 12, _look.INK, bold=True))
     _axes(drawn, chart, _letters(font, 10, _look.MUTED))
+    for axis in (drawn.x_axis, drawn.y_axis):
+        if axis.numFmt:
+            axis.numFmt.formatCode = document.language.cell_pattern(axis.numFmt.formatCode)
     if len(chart.series) > 1:
         drawn.legend.position, drawn.legend.overlay = "b", False
         drawn.legend.txPr = _text_style(_letters(font, 10, _look.INK))
@@ -70,9 +76,9 @@ class _Data:
     """Writes each list as a new column of the hidden sheet."""
 
     def __init__(self, document: Document) -> None:
-        book = document.workbook
+        book, name = document.workbook, document.say(_DATA_SHEET)
         self._document = document
-        self._sheet = book[_DATA_SHEET] if _DATA_SHEET in book else document.new_sheet(_DATA_SHEET, hidden=True)
+        self._sheet = book[name] if name in book else document.new_sheet(name, hidden=True)
         self._column = self._sheet.max_column
 
     def _write(self, cells: list[Any]) -> str:
@@ -81,12 +87,16 @@ class _Data:
 
     def texts(self, texts: Iterable[Any]) -> StrRef:
         cells = list(texts)
-        points = [StrVal(at, str(plain(text))) for at, text in enumerate(cells)]
+        points = [StrVal(at, str(self._document.say(plain(text)))) for at, text in enumerate(cells)]
         return StrRef(self._write(cells), StrData(len(cells), points))
 
     def numbers(self, numbers: Iterable[Any], logarithmic: bool) -> NumRef:
         cells = [each if isinstance(each, Formula) else plottable(each, logarithmic) for each in numbers]
-        points = [NumVal(at, v=repr(float(plain(each)))) for at, each in enumerate(cells) if each is not None]
+        points = [
+            NumVal(at, v=repr(float(plain(each))))
+            for at, each in enumerate(cells)
+            if isinstance(plain(each), int | float)
+        ]
         return NumRef(self._write(cells), NumData("General", len(cells), points))
 
 

@@ -31,7 +31,7 @@ def draw_result(document: Document, result: Result, subtitle: str = "") -> None:
     tables = [table for table in result.tables if table.rows]
     for chart in result.charts[:1]:
         # Leave room for the first table, or for the start of a long one.
-        wanted = sum(Page.height_of(replace(table, rows=table.rows[:_FIRST_ROWS])) for table in tables[:1])
+        wanted = sum(first.height_of(replace(table, rows=table.rows[:_FIRST_ROWS])) for table in tables[:1])
         first.chart(chart, min(max(first.room - wanted - 10, 200), 280))
     for table in tables[:1]:
         first.table(table, start_here=True)

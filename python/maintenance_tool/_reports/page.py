@@ -15,6 +15,7 @@ from maintenance_tool import _look
 from maintenance_tool._analyses.formats import shown
 from maintenance_tool._analyses.result import Chart, Figure, Table
 from maintenance_tool._files.workbooks import Area
+from maintenance_tool._messages import public
 from maintenance_tool._reports.cells import Editable, Formula, plain
 from maintenance_tool._reports.charts import native_chart
 from maintenance_tool._reports.document import Document, Look
@@ -26,7 +27,7 @@ _GAP, _HEADING = 10, 22
 _CHART_ROW = 20
 _FEW_ROWS, _PREVIEW_ROWS = 10, 20
 _MOST_ROWS = PAGE_POINTS // _look.ROW_POINTS
-_FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3)}
+_FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3), 4: (3, 3, 2, 2)}
 
 
 def _height(layout: TableLayout) -> float:
@@ -63,8 +64,12 @@ class Page:
     def keep(self, points: float) -> None:
         """Start a new page unless so much still fits on this one."""
         if points > self.room:
-            self.sheet.row_breaks.append(Break(self.row - 1))
-            self._used = 0
+            self.turn()
+
+    def turn(self) -> None:
+        """Start a new page."""
+        self.sheet.row_breaks.append(Break(self.row - 1))
+        self._used = 0
 
     def gap(self, points: float = _GAP) -> None:
         """Leave some space."""
@@ -84,14 +89,18 @@ class Page:
 
     def text(self, content: str | Formula, sample: str = "Text", least_lines: int = 1) -> Area:
         """A paragraph. Give a formula the lines that its longest wording needs."""
-        size = self.document.template.samples[sample].font.sz or 11
-        count = max(lines(plain(content), COLUMNS * COLUMN_WIDTH, size * (1.1 if size > 12 else 1)), least_lines)
-        points = min(count * size * 1.36 + 3, 409)
+        points = self.height_of_text(content, sample, least_lines)
         self.keep(points)
         row = self._take(points)
         self.document.put(self.sheet, row, 1, content, Look(sample, wrap=True))
         merge(self.sheet, row, 1, COLUMNS)
         return Area(self.sheet.title, row, 1)
+
+    def height_of_text(self, content: str | Formula, sample: str = "Text", least_lines: int = 1) -> float:
+        """The points that a paragraph takes."""
+        size = self.document.template.samples[sample].font.sz or 11
+        count = lines(self.document.say(plain(content)), COLUMNS * COLUMN_WIDTH, size * (1.1 if size > 12 else 1))
+        return min(max(count, least_lines) * size * 1.36 + 3, 409)
 
     def paragraphs(self, heading: str, texts: Sequence[str], sample: str = "Text") -> None:
         """Paragraphs under a heading; nothing if there are none."""
@@ -101,11 +110,11 @@ class Page:
             self.text(text, sample)
 
     def figures(
-        self, figures: Sequence[Figure], value_sample: str = "Figure", label_sample: str = "Figure label"
+        self, figures: Sequence[Figure], value_sample: str = "Figure", label_sample: str = "Figure label", most: int = 3
     ) -> None:
-        """Key figures as tiles, up to three in a row."""
+        """Key figures as tiles, up to so many in a row."""
         figures = [figure for figure in figures if shown(plain(figure.value)).value is not None]
-        across = math.ceil(len(figures) / math.ceil(len(figures) / 3)) if figures else 1
+        across = math.ceil(len(figures) / math.ceil(len(figures) / most)) if figures else 1
         size = self.document.template.samples[value_sample].font.sz or 11
         for first in range(0, len(figures), across):
             chosen = figures[first : first + across]
@@ -113,7 +122,7 @@ class Page:
             self.gap(5)
             top, bottom, start = self._take(19), self._take(size * 1.6), 1
             for figure, span in zip(chosen, _FIGURE_SPANS[across], strict=False):
-                seen = shown(plain(figure.value), figure.format)
+                seen = shown(self.document.say(plain(figure.value)), figure.format)
                 value = figure.value if isinstance(figure.value, Formula) else seen.value
                 for row, content, sample in ((top, figure.label, label_sample), (bottom, value, value_sample)):
                     inset = int(bool(self.document.template.samples[sample].fill.fill_type))
@@ -139,31 +148,56 @@ class Page:
         )
         self.sheet.add_chart(drawn)
 
-    def table(self, table: Table, start_here: bool = False) -> Placed:
+    def table(self, table: Table, start_here: bool = False, reserve: float = 0) -> Placed:
         """A table with its heading and note. One that fills more than a page gets a sheet of its own.
 
-        So does a long one that must `start_here` and has no room. Either way, its first rows stay on this page.
+        So does a long one that must `start_here` and has no room beside the points in `reserve`. Either way, its
+        first rows stay on this page.
         """
+        table = self._said(table)
         title = table.title + (" (internal)" if table.internal else "")
         narrow = len(table.columns) <= COLUMNS
-        room = self.room if start_here and len(table.rows) > _FEW_ROWS else PAGE_POINTS
+        room = self.room - reserve if start_here and len(table.rows) > _FEW_ROWS else PAGE_POINTS
         if narrow and len(table.rows) <= _MOST_ROWS and (placed := self._on_grid(table, title, room)):
             return placed
         placed = self._on_own_sheet(table, title)
-        pointer = f'All {len(table.rows):,} rows are on the sheet "{placed.sheet}".'
+        pointer = self.document.say(
+            public(
+                "table.elsewhere",
+                'All {count:,} rows are on the sheet "{sheet}".',
+                count=len(table.rows),
+                sheet=placed.sheet,
+            )
+        )
         # A copy of an editable cell would look as if changing it had an effect.
-        if narrow and not any(isinstance(cell, Editable) for cell in table.rows[0]):
+        if narrow and not any(isinstance(cell, Editable) for row in table.rows[:_PREVIEW_ROWS] for cell in row):
             for count in range(_PREVIEW_ROWS if start_here else _FEW_ROWS, 2, -1):
-                if self._on_grid(replace(table, rows=table.rows[:count], note=pointer), title, self.room):
+                if self._on_grid(replace(table, rows=table.rows[:count], note=pointer), title, self.room - reserve):
                     return placed
         self.heading(title, 20)
         self.text(pointer, "Note")
         return placed
 
-    @staticmethod
-    def height_of(table: Table) -> float:
+    def _said(self, table: Table) -> Table:
+        """In the document's language, which the layout depends on."""
+        say = self.document.say
+
+        def cell(content: Any) -> Any:
+            return (
+                replace(content, value=cell(content.value)) if isinstance(content, Figure | Formula) else say(content)
+            )
+
+        if self.document.language.is_plain:
+            return table
+        columns, rows = (
+            [(say(label), format) for label, format in table.columns],
+            [list(map(cell, row)) for row in table.rows],
+        )
+        return replace(table, title=say(table.title), columns=columns, rows=rows, note=say(table.note))
+
+    def height_of(self, table: Table) -> float:
         """The points that a table takes on a page."""
-        return _height(TableLayout(table)) if len(table.columns) <= COLUMNS else 0
+        return _height(TableLayout(self._said(table))) if len(table.columns) <= COLUMNS else 0
 
     def _on_grid(self, table: Table, title: str, room: float) -> Placed | None:
         """Draw a table, unless it needs more than this room."""
@@ -199,6 +233,8 @@ class Page:
             self.gap(55)
             row = self._take(18)
             for party, start in zip(parties[first : first + 2], (1, 7), strict=False):
-                self.document.put(self.sheet, row, start, f"{party}: name, date and signature", Look("Note"))
+                label = public("signature.line", "{party}: name, date and signature", party=party)
+                self.document.put(self.sheet, row, start, label, Look("Note", shrink=True))
+                merge(self.sheet, row, start, 4)
                 for column in range(start, start + 4):
                     self.sheet.cell(row, column).border = Border(top=Side("thin", color=_look.MUTED))

@@ -67,7 +67,7 @@ class TableLayout:
             self.widths = [min(max(size + 3, COLUMN_WIDTH + 1), _WIDEST_TEXT) for size in longest]
             self.widths[0] += max(COLUMNS * COLUMN_WIDTH - sum(self.widths), 0)
         else:
-            self._spans = self._share_out(longest)
+            self._spans = list(table.spans) or self._share_out(longest)
             self.widths = [span * COLUMN_WIDTH for span in self._spans]
         header = max(
             lines(label, width - 1.5, 10) for (label, _), width in zip(table.columns, self.widths, strict=True)
@@ -125,6 +125,7 @@ class TableLayout:
             for at, (cell, seen) in enumerate(zip(cells, shown, strict=True)):
                 content = _content(cell, seen)
                 wrap = self._lines[down][at] > 1 or (self._is_text[at] and columns[at][1] > 1 and _is_number(seen))
+                wrap = wrap or bool(self.table.spans)
                 put(top + 1 + down, at, content, "Marked row" if down in marked else "Table row", seen.pattern, wrap)
         homes = [start if is_text else start + span - 1 for start, span, is_text in columns]
         return Placed(sheet.title, top + 1, len(self._shown), homes)

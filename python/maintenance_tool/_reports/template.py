@@ -17,6 +17,7 @@ from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import open_input, shipped
 from maintenance_tool._files.workbooks import open_book
 from maintenance_tool._inputs.columns import clean_text
+from maintenance_tool._messages import public
 
 TEMPLATE = "templates/quote-template.xlsx"
 COLUMNS, COLUMN_WIDTH = 10, 11.5
@@ -40,12 +41,19 @@ _SAMPLES: dict[str, tuple[int, bool, str, str | None, Border | None]] = {
 }
 _CHART_COLOURS = [f"Chart colour {number}" for number in range(1, len(_look.SERIES) + 1)]
 _TERMS = (
-    "Costs, failures and availability are expected values under the assumptions in this quote. They are not "
-    "guaranteed, unless an offer in it says so.",
+    public(
+        "terms.expected",
+        "Costs, failures and availability are expected values under the assumptions in this quote. They are not "
+        "guaranteed, unless an offer in it says so.",
+    ),
 )
+_PARTIES = (public("signature.customer", "For the customer"), public("signature.supplier", "For the supplier"))
 _HOW_TO = (
     "Restyle the cells in column B: reports copy their font, fill and border. Keep the names in column A.",
-    "Add a row named Terms for each paragraph of your terms, and one named Signature for each party.",
+    "Add a row named Terms for each paragraph of your terms, and one named Signature for each party. "
+    "Rows named Terms de, Terms nl and so on are for quotes in that language.",
+    "The terms that we ship, and the conditions that a quote states, are a starting point and no legal advice. "
+    "Their translations are model-written.",
     "Put your logo and address on the first sheet, within columns A to J and the first 20 rows. There, {title}, "
     "{subtitle}, {customer}, {date} and {reference} are filled in. Text boxes and shapes are not kept.",
 )
@@ -89,10 +97,10 @@ def build_template() -> Workbook:
     for name, colour in zip(_CHART_COLOURS, _look.SERIES, strict=True):
         style.append([name])
         style.cell(style.max_row, 2).fill = PatternFill("solid", fgColor=colour)
-    style.append(["Signature", "For the customer"])
-    style.append(["Signature", "For the supplier"])
+    for party in _PARTIES:
+        style.append(["Signature", str(party)])
     for paragraph in _TERMS:
-        style.append(["Terms", paragraph])
+        style.append(["Terms", str(paragraph)])
         style.row_dimensions[style.max_row].height = 32
     for cell in style["B"]:
         cell.alignment = Alignment(wrap_text=True, vertical="top")
@@ -114,7 +122,7 @@ def set_up_page(sheet: Any, widths: Any = (COLUMN_WIDTH,) * COLUMNS) -> None:
     margins.bottom, margins.footer = 0.75, 0.4
 
 
-def load_template(path: Path | None) -> Template:
+def load_template(path: Path | None, language: str = "en") -> Template:
     """A company's template, or the one that ships."""
     remedy = 'Start from a fresh copy: "maintenance-tool templates FOLDER" writes one.'
     if path and not open_book(path):  # this also names a damaged, protected or oversized file
@@ -139,11 +147,17 @@ def load_template(path: Path | None) -> Template:
     workbook.active, workbook.template = 0, False
 
     def texts(wanted: str) -> list[str]:
-        return [clean_text(cell.value) for name, cell in rows if name == wanted and cell.value]
+        """The texts that we ship, where a company has left them, are translated."""
+        shipped_texts = {str(text): text for text in (*_TERMS, *_PARTIES)}
+        found = [clean_text(cell.value) for name, cell in rows if name.casefold() == wanted.casefold() and cell.value]
+        return [shipped_texts.get(text, text) for text in found]
+
+    def in_language(name: str) -> list[str]:
+        return texts(f"{name} {language}") or texts(name)
 
     colours = [samples[name].fill.fgColor for name in _CHART_COLOURS]
     used = _letterhead_rows(path, workbook.worksheets[0])
-    return Template(workbook, samples, colours, texts("Terms"), texts("Signature"), used)
+    return Template(workbook, samples, colours, in_language("Terms"), in_language("Signature"), used)
 
 
 def _letterhead_rows(path: Path, sheet: Any) -> int:

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -6,12 +5,11 @@ import numpy as np
 import pytest
 
 from maintenance_tool import Weibull
-from maintenance_tool._analyses.analysis import checked_inputs, example_inputs
-from maintenance_tool._analyses.quote import ANALYSIS as QUOTE
-from maintenance_tool._analyses.quote.advice import advice
-from maintenance_tool._analyses.quote.case import read_case
-from maintenance_tool._analyses.quote.solution import solve
+from maintenance_tool._analyses.quote.advice import advice as advice_for
+from maintenance_tool._quote.mix import Monitor
+from maintenance_tool._quote.solution import solve
 from support.age_replacement import agrees, simulate
+from support.inspection import parts, study_of
 
 HEADER = "Component,Positions,Unit price,CRT (months),Distribution,Shape,Scale\n"
 MIXED = HEADER + (
@@ -35,9 +33,12 @@ def advise(tool):
     return run
 
 
-def with_options(**options):
-    case = read_case(checked_inputs(QUOTE, example_inputs(QUOTE)))
-    return solve(replace(case, machine=replace(case.machine, **options)))
+def with_options(columns, **settings):
+    return solve(study_of(parts(**columns), **settings))
+
+
+def advice(solution):
+    return advice_for(solution, Monitor())
 
 
 def strategies(data):
@@ -132,7 +133,7 @@ def test_the_unit_of_time_changes_no_advice(advise):
 
 
 def test_the_quotes_monitors_are_bought_only_below_their_break_even():
-    shoes = {"monitored": np.array([0, 0, 0.9, 0]), "monitor_trip_cost": 160.0}
+    shoes = {"columns": {"monitored": [0, 0, 0.9, 0]}, "monitor_trip_cost": 160.0, "method": "formula"}
     free = advice(with_options(**shoes)).data
     assert free["best_inspection_trmc"] == pytest.approx(134_041.2, abs=0.5)
     even = 205_728.8 - free["trmc"]
@@ -144,20 +145,22 @@ def test_the_quotes_monitors_are_bought_only_below_their_break_even():
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("columns", "settings"),
     [
-        {"detection": np.array(0.8)},
-        {"crt_distribution": np.array(1)},
-        {"repair_quality": np.array(0.6)},
-        {"cleaning_factor": np.array(1.2)},
-        {"training_cost": 500.0},
-        {"inspection_stop_hours": 0.5, "preventive_stop_hours": 0.25, "downtime_rate": 500.0},
-        {"group_size": np.array([1, 1, 1, 2]), "group_needs": np.array(1)},
+        ({"detection": 0.8}, {}),
+        ({"crt_distribution": "exponential"}, {}),
+        ({"repair_quality": 0.6}, {"method": "formula"}),
+        ({"cleaning_factor": 1.3}, {}),
+        (
+            {"own_staff": ["yes", None, None, None]},
+            {"training_cost": 500, "own_preventive_cost": 9, "own_emergency_cost": 90},
+        ),
+        ({}, {"inspection_stop_hours": 0.5, "preventive_stop_hours": 0.25, "downtime_rate": 500}),
+        ({"group_size": [1, 1, 1, 2], "group_needs": 1}, {}),
     ],
-    ids=lambda options: next(iter(options)),
 )
-def test_the_quotes_options_reach_the_advice(options):
-    solution = with_options(**options)
+def test_the_quotes_options_reach_the_advice(columns, settings):
+    solution = with_options(columns, **settings)
     found = advice(solution)
     mix = found.mix
     assert found.data["run_to_failure_trmc"] == pytest.approx(solution.sweep[0].trmc, rel=1e-3)
@@ -167,8 +170,8 @@ def test_the_quotes_options_reach_the_advice(options):
 
 
 def test_what_is_left_out_is_named(advise):
-    assert "imperfect repair" in advice(with_options(repair_quality=np.array(0.6))).warnings[0]
-    opportunistic = advice(with_options(opportunistic_cost=100.0))
+    assert "imperfect repair" in advice(with_options({"repair_quality": 0.6}, method="formula")).warnings[0]
+    opportunistic = advice(with_options({}, opportunistic_detection=0.1, max_inspections=9, runs=100))
     assert "leaves out opportunistic" in opportunistic.warnings[0]
     assert opportunistic.mix.total == pytest.approx(205_728.8, abs=0.5)
     rates = advise("Component,Positions,Unit price,CRT,Renewals,Renewals over\nBelt,3,50,1,2,40000\n")

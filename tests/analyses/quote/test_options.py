@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -14,7 +16,7 @@ def trmc(answer, visits):
 
 
 def test_exponential_crts(tool):
-    best = run_quote(tool, parts(crt_distribution="exponential")).json["best"]
+    best = run_quote(tool, parts(crt_distribution="exponential"), method="formula").json["best"]
     assert (best["inspections_per_year"], best["trmc"]) == pytest.approx((7, 242_150.9), abs=0.05)
 
 
@@ -23,16 +25,18 @@ def test_missed_damage(tool):
 
 
 def test_monitoring_and_its_break_even(tool):
-    answer = run_quote(tool, parts(monitored=SHOES), monitor_trip_cost=160).json
+    answer = run_quote(tool, parts(monitored=SHOES), monitor_trip_cost=160, method="formula").json
     assert (answer["best"]["inspections_per_year"], answer["best"]["trmc"]) == pytest.approx((8, 134_041.2), abs=0.05)
     assert answer["monitoring"]["break_even_investment"] == pytest.approx(71_687.6, abs=0.05)
 
 
 def test_monitors_bought_at_the_break_even_save_nothing(tool):
-    settings = {"monitor_trip_cost": 160, "monitor_yearly_cost": 900, "discount_rate": "8%"}
+    settings = {"monitor_trip_cost": 160, "monitor_yearly_cost": 900, "discount_rate": "8%", "method": "exact"}
     break_even = run_quote(tool, parts(monitored=SHOES), **settings).json["monitoring"]["break_even_investment"]
     answer = run_quote(tool, parts(monitored=SHOES), **settings, monitor_investment=break_even).json
-    assert answer["best"]["trmc"] == pytest.approx(run_quote(tool, discount_rate="8%").json["best"]["trmc"])
+    assert answer["best"]["trmc"] == pytest.approx(
+        run_quote(tool, discount_rate="8%", method="exact").json["best"]["trmc"]
+    )
     assert answer["years"][0]["costs"]["inspection"] == pytest.approx(break_even)
     assert sum(year["present_value"] for year in answer["years"]) == pytest.approx(answer["ownership"]["total"])
 
@@ -56,15 +60,16 @@ def test_own_staff_replace_the_labour_costs_and_leave_the_contract(tool):
 
 
 def test_imperfect_repair(tool):
-    components = run_quote(tool, parts(repair_quality=[0.6, None, None, None])).json["components"]
+    components = run_quote(tool, parts(repair_quality=[0.6, None, None, None]), method="formula").json["components"]
     assert components[0]["renewals_per_position"] == pytest.approx(1.5735844, rel=1e-6)
 
 
 @pytest.mark.parametrize("age", [0, 20_000])
 def test_cleaning_lengthens_lives_only_where_there_are_visits(tool, age):
-    cleaned = run_quote(tool, parts(cleaning_factor=1.25), start_age_hours=age).json
-    longer = run_quote(tool, [HEADER, *([*row[:-1], row[-1] * 1.25] for row in PARTS)], start_age_hours=age).json
-    younger = run_quote(tool, start_age_hours=age / 1.25).json
+    run = partial(run_quote, tool, method="formula")
+    cleaned = run(parts(cleaning_factor=1.25), start_age_hours=age).json
+    longer = run([HEADER, *([*row[:-1], row[-1] * 1.25] for row in PARTS)], start_age_hours=age).json
+    younger = run(start_age_hours=age / 1.25).json
     assert [trmc(cleaned, z) for z in (0, 1, 8)] == pytest.approx([trmc(younger, 0), trmc(longer, 1), trmc(longer, 8)])
     assert cleaned["components"][0] == pytest.approx(longer["components"][0])
     assert cleaned["flexible_plan"]["trmc"] <= cleaned["best"]["trmc"]

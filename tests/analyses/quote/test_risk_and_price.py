@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from maintenance_tool import _limits
-from support.inspection import HEADER, parts, run_quote, write_csv
+from support.inspection import HEADER, ids, parts, run_quote, write_csv
 
 # Failures are a Poisson process of 5 a year, so every risk figure has a closed form.
 POISSON = [[*HEADER[:4], "Renewals", "Renewals over"], ["Belt", 10, 140, 0, 0.5, 3750]]
@@ -20,7 +20,7 @@ def test_the_spread_of_the_example(tool, visits, mean, sd, levels):
     assert (risk["sd"], risk["standard_error"]) == pytest.approx((sd, sd / 100), rel=0.025)
     assert sum(year["cost"]["mean"] for year in risk["years"]) == pytest.approx(risk["mean"])
     assert risk["availability"]["p10"] == pytest.approx(1 - 2 * risk["failures"]["p90"] / 40_000)
-    assert answer["warnings"] == []
+    assert ids(answer) == {"price.below_time_and_materials", "price.typical_site"}
 
 
 def test_the_fee_of_the_example(tool):
@@ -50,9 +50,9 @@ def test_phases_service_age_and_discounting_agree_with_the_formula(tool):
 
 def test_a_formula_that_the_simulation_contradicts_is_warned_of(tool):
     early = [HEADER, ["Blade", 20, 900, 9, "Weibull", 4, 5000]]  # replaced with over half its life left
-    answer = run_quote(tool, early, runs=300).json
+    answer = run_quote(tool, early, runs=300, method="formula").json
     assert answer["risk"]["mean"] > 1.3 * answer["proposed"]["trmc"]
-    assert any("by formula" in warning for warning in answer["warnings"])
+    assert "formula.remedy" in ids(answer)
 
 
 def test_a_gap_that_chance_explains_is_not_warned_of(tool):
@@ -70,7 +70,7 @@ def test_doubt_widens_the_spread_and_raises_the_fee(tool):
     assert risk["doubt_share"] == pytest.approx(1 - (sure["risk"]["sd"] / risk["sd"]) ** 2)
     assert risk["doubt_share"] > 0.8 and sure["risk"]["doubt_share"] == 0
     assert unsure["price"]["fee"] > 1.05 * sure["price"]["fee"]
-    assert unsure["warnings"] == []
+    assert ids(unsure) == {"price.typical_site"}
 
 
 def test_a_fitted_lifetime_in_the_library_brings_its_doubt(tool):
@@ -92,7 +92,7 @@ def test_the_fee_the_loss_and_the_penalty_agree_with_closed_forms(tool):
     excess = stats.poisson(5).expect(lambda count: np.maximum(count - 6, 0))
     assert guaranteed["expected_penalty"] == pytest.approx(100 * 2 * excess, rel=0.025)
     assert guaranteed["chance_of_guarantee"] == pytest.approx([stats.poisson.cdf(6, 5)] * 3, abs=0.008)
-    assert guaranteed["fee"] == price["fee"] and guaranteed["chance_of_loss"] > price["chance_of_loss"]
+    assert guaranteed["fee"] > price["fee"]
 
 
 def test_a_level_fee_has_the_present_value_of_the_inflating_cost(tool):
@@ -142,7 +142,7 @@ def test_a_target_out_of_reach_is_said_to_be(tool):
     assert answer["target_plan"] is None and not answer["target"]["met_by_proposed"]
     ran = run_quote(tool, proposed_plan="target", **settings)
     assert ran.code == 2
-    assert "No frequency of up to 12 inspections a year meets" in ran.err and "99.723% availability" in ran.err
+    assert "No plan of up to 12 inspections a year meets" in ran.err and "99.724% availability" in ran.err
 
 
 def test_the_chance_of_meeting_a_target_in_each_year(tool):

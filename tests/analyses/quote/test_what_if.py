@@ -3,7 +3,13 @@ import pytest
 
 from support.inspection import HEADER, PARTS, parts, run_quote, write_csv
 
-COSTS = {"inspection_cost": 960, "preventive_cost": 40, "emergency_cost": 360, "downtime_cost": 1000}
+COSTS = {
+    "inspection_cost": 960,
+    "preventive_cost": 40,
+    "emergency_cost": 360,
+    "downtime_cost": 1000,
+    "monitor_trip_cost": 90,
+}
 COLUMNS = {"unit_price": 2, "crt_months": 3, "life": 6}
 
 # Stein (2009), Table 8: by scale and CRT, a row for shapes 1, 1.5 and 2, at 0, 4 and 6 inspections a year.
@@ -37,11 +43,11 @@ def changed_quote(tool, table, swing, factor, **settings):
     ],
 )
 def test_every_bar_and_switch_agrees_with_a_quote_changed_by_hand(tool, table, settings):
-    settings = {**settings, "max_inspections": 26, "proposed_plan": 6, "phases": 1}
+    settings = {**settings, "max_inspections": 26, "proposed_plan": 6, "phases": 1, "method": "formula"}
     answer = run_quote(tool, table, sensitivity_range="20%", **settings).json
     best, swings = answer["best"]["inspections_per_year"], answer["sensitivity"]
     widths = [abs(swing["trmc_if_higher"] - swing["trmc_if_lower"]) for swing in swings]
-    assert len(swings) == 15 and widths[0] == max(widths)
+    assert len(swings) == 15 + ("monitor_trip_cost" in settings) and widths[0] == max(widths)
     for swing in swings:
         lower = changed_quote(tool, table, swing, 0.8, **settings)["proposed"]["trmc"]
         assert swing["trmc_if_lower"] == pytest.approx(lower, rel=1e-6)
@@ -88,15 +94,15 @@ def test_each_cell_is_the_quote_with_those_two_values(tool):
     for row, rate in enumerate((100, 2000.5)):
         for column, factor in enumerate((0.5, 2)):
             swing = {"input": "life", "component": "Shoe"}
-            best = changed_quote(tool, parts(), swing, factor, downtime_cost=2 * rate)["best"]
+            best = changed_quote(tool, parts(), swing, factor, downtime_cost=2 * rate, method="formula")["best"]
             cell = [found[name][row][column] for name in ("trmc", "failures", "best_inspections")]
             assert cell == pytest.approx([best["trmc"], best["failures"], best["inspections_per_year"]])
 
 
 def test_one_input_alone_and_columns_that_the_table_lacks(tool):
-    assert run_quote(tool, what_if_rows="horizon_years = 5", start_age_hours=30_000).json["what_if"]["trmc"] == [
-        [pytest.approx(105_184.5, abs=0.05)]
-    ]
+    assert run_quote(tool, what_if_rows="horizon_years = 5", start_age_hours=30_000, method="formula").json["what_if"][
+        "trmc"
+    ] == [[pytest.approx(105_184.5, abs=0.05)]]
     found = run_quote(tool, what_if_rows="Detection = 80%; 100%", what_if_columns="inspections = 8").json["what_if"]
     assert np.ravel(found["trmc"]) == pytest.approx([234_859.2, 205_728.8], abs=0.05)
 
@@ -113,7 +119,7 @@ def test_one_input_alone_and_columns_that_the_table_lacks(tool):
         ("downtime_cost = 1; -2", "at least 0"),
         ("downtime_cost = " + ";".join(map(str, range(21))), "limit of 20"),
         ("inspections = 1; 2", "the same input"),
-        ("hours_per_year = 100", "with Operating hours a year (hours) 100"),
+        ("hours_per_year = 100", "with Operating hours a year 100"),
     ],
 )
 def test_a_bad_axis_is_refused_with_its_cause(tool, rows, message):

@@ -6,8 +6,9 @@ from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lognor
 from maintenance_tool._lifetimes.renewal import renewals
 from maintenance_tool._models.inspection import detection
 from maintenance_tool._models.inspection.detection import preventive_fraction
+from maintenance_tool._models.inspection.parts import two_parameters
 from maintenance_tool._models.inspection.spares import base_stock, fill_rate
-from maintenance_tool._models.inspection.wear import _Cycle, age_at_hazard, two_parameters, yearly_repairs
+from maintenance_tool._models.inspection.wear import _Cycle, age_at_hazard, renewals_between
 from support.inspection import HORIZON, posisorter
 
 
@@ -52,7 +53,9 @@ def test_age_at_hazard_inverts_the_cumulative_hazard(life):
 
 
 def test_imperfect_repair_of_the_divert():
-    repairs = yearly_repairs(posisorter(repair_quality=[0.6, 1, 1, 1]), HORIZON).sum(axis=1)
+    repairs = renewals_between(posisorter(repair_quality=[0.6, 1, 1, 1]), HORIZON.edges, np.ones(11, dtype=bool)).sum(
+        axis=1
+    )
     assert repairs[:2] == pytest.approx([1.5735844, 0.9187378], rel=1e-6)
 
 

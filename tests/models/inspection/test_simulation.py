@@ -9,14 +9,13 @@ from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lognor
 from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
 from maintenance_tool._lifetimes.rates import RenewalRate
 from maintenance_tool._lifetimes.renewal import renewals
-from maintenance_tool._models.inspection.costs import outlook
 from maintenance_tool._models.inspection.draws import Doubts, uniform
-from maintenance_tool._models.inspection.machine import FAILED
-from maintenance_tool._models.inspection.risk import assess
+from maintenance_tool._models.inspection.formula import Formula
+from maintenance_tool._models.inspection.parts import ALSO_FAILED, FAILED, FOUND, KINDS, MONITORED
 from maintenance_tool._models.inspection.simulation import TooManyEventsError, estimate, simulate
 from maintenance_tool._models.inspection.spread import spreads
 from maintenance_tool._models.inspection.timeline import Timeline
-from support.inspection import HORIZON, machine_of, plain_events, posisorter
+from support.inspection import HORIZON, parts_of, plain_events, posisorter, upkeep_of
 
 SHORT = Timeline(1000, 3600)
 GROUPS = {"group_size": [3, 2], "group_needs": [1, 1]}
@@ -28,9 +27,17 @@ EVERYTHING = {
 
 def counted(machine, timeline, visits, runs, seed=1):
     """Events by run, kind and component."""
-    cells = 4 * len(machine.lives)
-    batches = simulate(machine, timeline, np.array(visits), np.eye(cells).reshape(cells, 4, -1), runs, seed)
-    return np.concatenate([batch.sum(axis=2).T for batch in batches]).reshape(runs, 4, -1)
+    cells, upkeep = KINDS * len(machine), upkeep_of(machine, timeline.years, visits)
+    batches = simulate(upkeep, np.eye(cells).reshape(cells, KINDS, -1), runs, seed)
+    events = np.concatenate([batch.sum(axis=2).T for batch in batches]).reshape(runs, KINDS, -1)
+    return events[:, [FOUND, MONITORED, FAILED, ALSO_FAILED]]
+
+
+def failures_with(machine, visits, runs, doubts=None):
+    """Their spread over the horizon, and then in each year."""
+    values = (np.arange(KINDS) == FAILED).reshape(1, KINDS, 1) * 1.0
+    batches = simulate(upkeep_of(machine, SHORT.years, visits), values, runs, 1, doubts)
+    return spreads((np.vstack([each[0].sum(axis=1), each[0].T]) for each in batches), runs)
 
 
 @pytest.mark.parametrize(
@@ -49,8 +56,8 @@ def counted(machine, timeline, visits, runs, seed=1):
     ],
 )
 def test_the_simulation_agrees_with_a_plain_event_loop(options, visits, age):
-    machine = machine_of([Weibull(2.0, 1400), Weibull(0.9, 1100)], [6, 2], [3.0, 5.0], **options)
-    timeline = Timeline(1000, 3600, age)
+    machine = parts_of([Weibull(2.0, 1400), Weibull(0.9, 1100)], [6, 2], [3.0, 5.0], age_hours=float(age), **options)
+    timeline = SHORT
     fast, plain = counted(machine, timeline, visits, 8000), plain_events(machine, timeline, visits, 600)
     error = np.sqrt(fast.var(axis=0) * (1 / len(fast) + 1 / len(plain)))
     assert np.all(np.abs(fast.mean(axis=0) - plain.mean(axis=0)) <= 3.7 * error)
@@ -63,20 +70,22 @@ def test_every_kind_of_life_renews_as_its_formula_says(age, quality):
     lives = [Weibull(0.7, 3000), Gamma(3, 600), Normal(1500, 900), Lognormal(2000, 1500), Exponential(2500)]
     lives += [RenewalRate((5000.0,), (2.0,)), RenewalRate((1000.0, 2000.0, 4000.0), (0.9, 0.0, 0.4))]
     lives += [RenewalRate((1000.0, 3000.0), (0.5, 0.0))]
-    machine = machine_of(lives, 10, 0.0, repair_quality=[quality] * 5 + [1.0] * 3, cleaning_factor=[1.0, 1.3] * 4)
-    timeline, runs = Timeline(1000, 3600, age), 1500
-    plan = np.array([0, 1, 0, 1])
-    expected, found = outlook(machine, timeline, 1).events(plan), estimate(machine, timeline, plan, runs, 1).events
+    machine = parts_of(
+        lives, 10, 0.0, repair_quality=[quality] * 5 + [1.0] * 3, cleaning_factor=[1.0, 1.3] * 4, age_hours=float(age)
+    )
+    upkeep, runs = upkeep_of(machine, SHORT.years, [0, 1, 0, 1]), 1500
+    expected = 10 * Formula(machine).events(upkeep.calendar, np.arange(8), np.ones(8), SHORT.edges)
+    found = estimate(upkeep, np.zeros((KINDS, 8)), SHORT.weights, runs, 1).events[:4]
     assert np.all(np.abs(found - expected) <= 4.5 * np.sqrt(expected * 1.5 / runs))
 
 
 def test_a_renewal_rate_is_a_poisson_process():
-    failures = counted(machine_of([RenewalRate((3600.0,), (1.5,))], 4, 1.0), SHORT, [0] * 4, 20_000)[:, FAILED, 0]
+    failures = counted(parts_of([RenewalRate((3600.0,), (1.5,))], 4, 1.0), SHORT, [0] * 4, 20_000)[:, FAILED, 0]
     assert (failures.mean(), failures.var()) == pytest.approx((6, 6), rel=0.03)
 
 
 def test_one_of_two_stops_as_often_as_the_closed_form_says():
-    machine = machine_of([Exponential(10_000)], 2, 1.0, group_size=[2], group_needs=[1])
+    machine = parts_of([Exponential(10_000)], 2, 1.0, 3750, group_size=[2], group_needs=[1])
     exact = 2 / 3 * 4 - 2 / 9 * (1 - np.exp(-12))
     assert exact == pytest.approx(2.444446, abs=1e-6)
     stops = counted(machine, HORIZON, [0] * 11, 50_000)[:, FAILED, 0]
@@ -98,21 +107,19 @@ def test_the_streams_are_uniform_and_unrelated():
 
 def test_doubt_is_drawn_once_for_each_run():
     """So many positions leave no chance, and the failures follow the doubt alone."""
-    machine, plan, none = machine_of([Exponential(2e6)], 1e6, 3.0), np.zeros(4, dtype=int), np.ones((2, 1))
-    risk = assess(machine, SHORT, plan, 1500, 1, Doubts([None], np.array([[0.5], [1.25]]), none))
-    assert [risk.failures[0].quantile(level) / 1800 for level in (0.1, 0.5, 0.9)] == pytest.approx(
-        [0.8, 1, 2], rel=0.07
-    )
-    risk = assess(machine, SHORT, plan + 1, 1500, 1, Doubts([None], none, np.array([[0.5], [2.0]])))
-    assert [risk.failures[2].quantile(level) / 500 for level in (0.1, 0.9)] == pytest.approx([0.5, 0.875], rel=0.07)
+    machine, plan, none = parts_of([Exponential(2e6)], 1e6, 3.0), np.zeros(4, dtype=int), np.ones((2, 1))
+    failures = failures_with(machine, plan, 1500, Doubts([None], np.array([[0.5], [1.25]]), none))
+    assert [failures[0].quantile(level) / 1800 for level in (0.1, 0.5, 0.9)] == pytest.approx([0.8, 1, 2], rel=0.07)
+    failures = failures_with(machine, plan + 1, 1500, Doubts([None], none, np.array([[0.5], [2.0]])))
+    assert [failures[2].quantile(level) / 500 for level in (0.1, 0.9)] == pytest.approx([0.5, 0.875], rel=0.07)
 
 
 def test_a_fit_brings_its_doubt():
     life, doubt, none = Weibull(2, 30_000), Doubt(0.1, 0.2, -0.5), np.ones((2, 1))
     means = 20_000 * renewals(plausible_lifetimes(life, doubt, 5000, np.random.default_rng(0)), 3600)
-    found = assess(machine_of([life], 20_000, 1.0), SHORT, np.zeros(4, dtype=int), 3000, 1, Doubts([doubt], none, none))
-    assert found.failures[0].mean == pytest.approx(means.mean(), rel=0.04)
-    assert found.failures[0].sd == pytest.approx(np.sqrt(means.var() + means.mean()), rel=0.08)
+    found, *_ = failures_with(parts_of([life], 20_000, 1.0), 0, 3000, Doubts([doubt], none, none))
+    assert found.mean == pytest.approx(means.mean(), rel=0.04)
+    assert found.sd == pytest.approx(np.sqrt(means.var() + means.mean()), rel=0.08)
 
 
 def test_spreads_in_chunks_agree_with_all_the_runs_at_once():
@@ -129,7 +136,7 @@ def test_memory_does_not_grow_with_the_runs():
     peaks = []
     for runs in (40_000, 400_000):
         tracemalloc.start()
-        assess(machine_of([Exponential(9000)], 1, 1.0), SHORT, np.ones(4, dtype=int), runs, 1)
+        failures_with(parts_of([Exponential(9000)], 1, 1.0), 1, runs)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
@@ -138,4 +145,4 @@ def test_memory_does_not_grow_with_the_runs():
 def test_a_simulation_that_outruns_its_estimate_is_stopped(monkeypatch):
     monkeypatch.setattr(_limits, "SIMULATED_EVENTS", 50_000)
     with pytest.raises(TooManyEventsError, match="limit of 50,000 events"):
-        counted(machine_of([Weibull(2, 1e-3)], 1, 1.0), SHORT, [1] * 4, 10)
+        counted(parts_of([Weibull(2, 1e-3)], 1, 1.0), SHORT, [1] * 4, 10)

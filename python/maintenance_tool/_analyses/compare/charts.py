@@ -12,8 +12,8 @@ from maintenance_tool._analyses.quote import advice
 from maintenance_tool._analyses.result import Chart, Series
 from maintenance_tool._arrays import Floats
 from maintenance_tool._lifetimes.distributions import Weibull
-from maintenance_tool._models.replacement.mix import Mix
 from maintenance_tool._models.replacement.strategies import age_rate, condition_rate
+from maintenance_tool._quote.mix import Mix
 
 COST_LABELS = ("Planned work", "Failures", "Programme")
 _MOST_COMPONENTS = 10

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from maintenance_tool._analyses.analysis import borrowed_inputs, settings_used
 from maintenance_tool._analyses.compare.charts import machine_chart
 from maintenance_tool._analyses.compare.part import is_described, read_part
@@ -10,11 +12,12 @@ from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.lines import left_out_clause
 from maintenance_tool._analyses.quote import ANALYSIS as QUOTE
 from maintenance_tool._analyses.quote.advice import advice
-from maintenance_tool._analyses.quote.case import read_case
-from maintenance_tool._analyses.quote.solution import solve
+from maintenance_tool._analyses.quote.method import method_section
+from maintenance_tool._analyses.quote.reading import read_study
 from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._inputs.checked import Inputs
-from maintenance_tool._models.replacement.mix import Offer
+from maintenance_tool._quote.mix import Monitor
+from maintenance_tool._quote.solution import solve
 
 
 def run(inputs: Inputs) -> Result:
@@ -48,11 +51,15 @@ def _has_components(quote: Inputs) -> bool:
 def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
     quote.progress = inputs.progress
     try:
-        solution = solve(read_case(quote))
+        study = replace(read_study(quote).study, proposed="best", target=None)
+        solution = solve(replace(study, contract=replace(study.contract, offers=())), inputs.progress)
     finally:
         quote.stop_if_faulty()
-    found = advice(solution, Offer(inputs["missed_warnings"], inputs["position_monitoring_cost"]))
-    data, currency, timeline = found.data, quote["currency"], solution.case.timeline
+    found = advice(
+        solution,
+        Monitor(inputs["missed_warnings"], inputs["position_monitoring_cost"], quote["monitor_trip_cost"] or None),
+    )
+    data, currency, timeline = found.data, quote["currency"], study.timeline
     table = quote.tables["components"]
     read = f"Read {counted(len(table), 'line')} of components; {left_out_clause(table, {})}."
     return Result(
@@ -66,12 +73,13 @@ def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
             Figure("Expected failures", data["failures"], "decimal"),
         ],
         [read],
-        charts=[machine_chart(solution.case.names, found.mix, currency)],
+        charts=[machine_chart([study.label(row) for row in range(len(study.parts))], found.mix, currency)],
         tables=[found.table],
         assumptions=[
             *filter(None, [quote.raw.note]),
             f"The machine is the Dashboard's, over {timeline.horizon_hours:,.0f} operating hours "
             f"({timeline.years:.3g} years), discounted at {timeline.discount_rate * 100:g}% a year.",
+            *method_section(solution).assumptions,
             *found.assumptions,
         ],
         warnings=[*quote.findings.warnings, *found.warnings],

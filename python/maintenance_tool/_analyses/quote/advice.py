@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from maintenance_tool._analyses.formats import listed, text
-from maintenance_tool._analyses.quote.solution import Solution
+from maintenance_tool._analyses.quote import words
+from maintenance_tool._analyses.quote.section import Section
+from maintenance_tool._analyses.quote.words import Columns, money
 from maintenance_tool._analyses.result import Table
 from maintenance_tool._arrays import Bools
 from maintenance_tool._lifetimes.distributions import Lifetime
-from maintenance_tool._models.inspection.costs import RUNS, Outlook, outlook
-from maintenance_tool._models.inspection.machine import Machine
+from maintenance_tool._messages import Message, public, sentences
 from maintenance_tool._models.replacement.calendar import MONTHS, wears
-from maintenance_tool._models.replacement.mix import AGE, CHOICES, CONDITION, Mix, Offer, best_mix, by_age
+from maintenance_tool._quote.mix import AGE, CHOICES, CONDITION, Mix, Monitor, best_mix
+from maintenance_tool._quote.solution import Solution
+from maintenance_tool._quote.study import Study
 
-LABELS = ("Run to failure", "Inspect", "Replace by age", "Monitor")  # in the order of CHOICES
-_UNPRICED = Offer()
+LABELS = (
+    words.PLAN_LABELS["run_to_failure"], public("advice.inspect", "Inspect"), public("advice.by_age", "Replace by age"),
+    public("advice.monitor", "Monitor"),
+)  # fmt: skip
 _WORTH_A_MENTION = 0.05  # of the total cost
 
 
@@ -36,165 +41,222 @@ class Advice:
     mix: Mix
 
 
-def advice(solution: Solution, offer: Offer = _UNPRICED) -> Advice:
+def advice(solution: Solution, monitor: Monitor) -> Advice:
     """The cheapest strategy for each component, with the visits counted once.
 
-    A quote calls `advice(solution)`, and adds the `table`, `assumptions`, `warnings` and `data` to its own. `sentence`
-    suits a note. Nothing in it is internal. `offer` puts a price on monitoring the components that have no monitor;
-    without one, the table says what such a monitor would be worth.
+    `monitor` puts a price on monitoring the components that have none; without one, the table says what it is worth.
     """
-    case, most = solution.case, len(solution.sweep) - 1
-    # Inspection at call-outs ties every component to every other, so no advice for one alone would hold.
-    machine = replace(case.machine, opportunistic_detection=0.0, opportunistic_cost=0.0)
-    changed = bool(case.machine.opportunistic_detection or case.machine.opportunistic_cost)
-    given = _outlook(solution, machine) if changed else solution.outlook
-    watched = given if machine.monitored.any() else None
-    plain = _outlook(solution, machine.without_monitors()) if watched else given
-    ages = by_age(plain, most, case.inputs.progress)
-    while True:  # until the frequency that wins has been simulated closely
-        mix = best_mix(plain, watched, ages, offer)
-        closer = plain.sharpened([0, mix.visits]), watched and watched.sharpened([mix.visits])
-        if closer[0] is plain and closer[1] is watched:
-            break
-        plain, watched = closer
-    data = _data(solution, mix, watched or plain)
+    study, mix = solution.study, best_mix(solution, monitor)
+    data = _data(study, mix)
     return Advice(
-        _sentence(solution, mix, offer, data["saving"]), _table(solution, mix), _assumptions(solution, offer),
-        _warnings(solution, mix), data, mix,
+        _sentence(study, mix, monitor, data["saving"]), _table(study, mix), list(_assumptions(study, monitor)),
+        list(_warnings(study, mix)), data, mix,
     )  # fmt: skip
 
 
-def _outlook(solution: Solution, machine: Machine) -> Outlook:
-    case, inputs = solution.case, solution.case.inputs
-    return outlook(
-        machine, case.timeline, len(solution.sweep) - 1, solution.outlook.per_position,
-        runs=inputs["runs"] or RUNS, seed=inputs["seed"], progress=inputs.progress,
-    )  # fmt: skip
+def advice_section(solution: Solution, trip_cost: float | None) -> Section:
+    """The advice within a quote."""
+    found = advice(solution, Monitor(trip_cost=trip_cost or None))
+    aside = public("advice.aside", "The proposal does not include this advice.")
+    table = replace(found.table, note=sentences(found.sentence, aside, found.table.note), topic=words.Topic.WHAT_IF)
+    section = Section({"strategy_advice": found.data}, [table], assumptions=found.assumptions, warnings=found.warnings)
+    if found.data["saving"] and not solution.optimised:
+        section.notes.append(
+            Message("advice.optimise", "To propose a plan for each part, set the Proposed plan to optimised.")
+        )
+    return section
 
 
-def _names(solution: Solution, which: Bools | list[bool]) -> str:
-    return listed([solution.case.names[row] for row in np.flatnonzero(which)], most=3)
+def _names(study: Study, which: Bools) -> Message:
+    return words.listing([study.label(row) for row in np.flatnonzero(which).tolist()], most=3)
 
 
-def _sentence(solution: Solution, mix: Mix, offer: Offer, saving: float) -> str:
-    wording = ("run {} to failure", "inspect {}", "replace {} by age", "monitor {}")
-    groups = Counter(mix.choice.tolist())
-    alike = len(groups) == 1 and mix.choice.size > 1
-    steps = [wording[at].format("every component" if alike else _names(solution, mix.choice == at)) for at in groups]
-    visits = {0: "no regular visits", 1: "1 visit a year"}.get(mix.visits, f"{mix.visits} visits a year")
-    best, currency = mix.total + saving, solution.case.inputs["currency"]
-    gain = f", {saving / best:.1%} less than the quote's best fixed plan" if saving > 5e-4 * best else ""
-    sentence = f"With {visits}, {'; '.join(steps)}: {currency} {text(mix.total, 'money')} over the horizon{gain}."
-    worth = np.where(
-        (mix.choice == CONDITION) | (solution.case.machine.crt_months == 0), 0.0, np.nan_to_num(mix.monitor_worth)
+def _sentence(study: Study, mix: Mix, monitor: Monitor, saving: float) -> Message:
+    groups, steps = Counter(mix.choice.tolist()), None
+    for at in groups:
+        parts = (
+            public("advice.every", "every component")
+            if len(groups) == 1 < mix.choice.size
+            else _names(study, mix.choice == at)
+        )
+        step = (
+            public("advice.do_nothing", "run {parts} to failure", parts=parts),
+            public("advice.do_inspect", "inspect {parts}", parts=parts),
+            public("advice.do_age", "replace {parts} by age", parts=parts),
+            public("advice.do_monitor", "monitor {parts}", parts=parts),
+        )[at]  # fmt: skip
+        steps = public("advice.steps", "{before}; {step}", before=steps, step=step) if steps else step
+    visits = (
+        public("advice.visits", "{count:# visit|# visits} a year", count=mix.visits)
+        if mix.visits
+        else public("advice.no_visits", "no regular visits")
     )
-    if worth.max() * solution.case.timeline.years > _WORTH_A_MENTION * mix.total:
-        name = solution.case.names[worth.argmax()]
-        misses = f"{offer.missed_warnings * 100:g}% of warnings" if offer.missed_warnings else "nothing"
-        sentence += (
-            f" A monitor on {name} that misses {misses} is worth {currency} {text(worth.max(), 'money')} a year."
+    gain = ""
+    if saving > 5e-4 * mix.inspecting:
+        gain = public(
+            "advice.gain", ", {share:.1%} less than the quote's best fixed plan", share=saving / mix.inspecting
         )
-    return sentence
-
-
-def _table(solution: Solution, mix: Mix) -> Table:
-    rows: list[list[Any]] = [
-        [name, LABELS[choice] + (", own visits" if choice == AGE and not at_visits else ""), *costs, age, own, worth]
-        for name, choice, at_visits, costs, age, own, worth in zip(
-            solution.case.names, mix.choice, mix.at_visits, mix.costs.T.tolist(), mix.age.tolist(),
-            mix.chosen_costs.tolist(), mix.monitor_worth.tolist(), strict=True,
-        )
-    ]  # fmt: skip
-    shared = {"visits": f"Visits, {mix.visits} a year", "monitors": "Monitors", "training": "Training"}
-    sums = [(label, mix.shared[name]) for name, label in shared.items() if mix.shared[name]]
-    rows += [[label, *[None] * 6, cost, None] for label, cost in (*sums, ("Total", mix.total))]
-    return Table(
-        "Strategy for each component",
-        (
-            ("Component", "text"), ("Advice", "text"), *((label, "money") for label in LABELS),
-            ("Best age (hours)", "number"), ("Cost as advised", "money"), ("A monitor's worth a year", "money"),
-        ),
-        rows,
-        f"Costs are in {solution.case.inputs['currency']} over the horizon, for all positions and at the advised "
-        "visits. Shared costs stand once, below the components. A blank: the strategy is not on offer, or no age pays.",
-        [len(rows) - 1],
+    sentence = public(
+        "advice.sentence", "With {visits}, {steps}: {amount} over the horizon{gain}.",
+        visits=visits, steps=steps, amount=money(study, mix.total), gain=gain,
     )  # fmt: skip
+    worth = np.where((mix.choice == CONDITION) | (study.parts.crt_months == 0), 0.0, np.nan_to_num(mix.monitor_worth))
+    if worth.max() * study.timeline.years <= _WORTH_A_MENTION * mix.total:
+        return sentence
+    misses = public("advice.misses_nothing", "nothing")
+    if monitor.missed_warnings:
+        misses = public("advice.misses", "{share} of warnings", share=words.percent(monitor.missed_warnings))
+    tip = public(
+        "advice.worth", "A monitor on {part} that misses {misses} is worth {amount} a year.",
+        part=study.label(int(worth.argmax())), misses=misses, amount=money(study, worth.max()),
+    )  # fmt: skip
+    return sentences(sentence, tip)
 
 
-def _assumptions(solution: Solution, offer: Offer) -> list[str]:
-    machine = solution.case.machine
-    found = [
+def _table(study: Study, mix: Mix) -> Table:
+    own_visits = public("advice.own_visits", "Replace by age, own visits")
+    figures = zip(
+        mix.choice,
+        mix.at_visits,
+        mix.costs.T.tolist(),
+        mix.age.tolist(),
+        mix.chosen_costs.tolist(),
+        mix.monitor_worth.tolist(),
+        strict=True,
+    )
+    rows: list[list[Any]] = [
+        [study.label(row), own_visits if choice == AGE and not at_visits else LABELS[choice], *costs, *others]
+        for row, (choice, at_visits, costs, *others) in enumerate(figures)
+    ]
+    shared = {
+        "visits": public("advice.shared_visits", "Visits, {count} a year", count=mix.visits),
+        "monitors": public("advice.monitors", "Monitors"),
+        "training": public("advice.training", "Training"),
+    }
+    sums = [(label, mix.shared[name]) for name, label in shared.items() if mix.shared[name]]
+    rows += [[label, *[None] * 6, cost, None] for label, cost in (*sums, (words.TOTAL, mix.total))]
+    columns: Columns = [
+        (words.COMPONENT, "text"), (public("advice.advice", "Advice"), "text"), *((label, "money") for label in LABELS),
+        (public("advice.age", "Best age (hours)"), "number"), (public("advice.cost", "Cost as advised"), "money"),
+        (public("advice.monitor_worth", "A monitor's worth a year"), "money"),
+    ]  # fmt: skip
+    note = public(
+        "advice.note",
+        "Costs are in {currency} over the horizon, for all positions and at the advised visits. Shared costs stand "
+        "once, "
+        "below the components. A blank: the strategy is not on offer, or no age pays.",
+        currency=study.heading.currency,
+    )
+    return Table(public("advice.title", "Strategy for each component"), columns, rows, note, [len(rows) - 1])
+
+
+def _assumptions(study: Study, monitor: Monitor) -> Iterator[Message]:
+    parts = study.parts
+    yield public(
+        "advice.basis",
         "The advice for each component uses the quote's costs, horizon, machine age and rates. It takes the cheapest "
         "fixed number of visits on expected cost, and leaves out the proposed plan, phases, targets, risk and price.",
+    )
+    yield public(
+        "advice.ages",
         "A component that is replaced by age is not also inspected. The work is done on the regular visits if the age "
         "is a whole number of their intervals, and is costed at that exact age; otherwise each replacement pays for a "
         "visit. The age is the best for this horizon: life left at its end has no value.",
-    ]
-    if not machine.monitored.all():
-        trip = "a planned trip" if machine.monitored.any() or machine.monitor_trip_cost else "a call-out"
-        price = (
-            "has no price, so it is never advised: buy one if it costs less than its worth a year"
-            if offer.yearly_cost is None
-            else f"costs {text(offer.yearly_cost, 'price')} a position a year"
+    )
+    if not parts.monitored.all():
+        trip = public("advice.call_out", "a call-out")
+        if parts.monitored.any() or monitor.trip_cost:
+            trip = public("advice.trip", "a planned trip")
+        price = public(
+            "advice.unpriced", "has no price, so it is never advised: buy one if it costs less than its worth a year"
         )
-        found.append(
-            f"A monitor for a component that has none in the quote {price}. It misses "
-            f"{offer.missed_warnings * 100:g}% of warnings, and each catch costs {trip} and the part, but no "
-            "breakdown. Its worth counts any visits that it would save, so the worths do not add up."
+        if monitor.yearly_cost is not None:
+            price = public("advice.priced", "costs {amount} a position a year", amount=words.price(monitor.yearly_cost))
+        yield public(
+            "advice.new_monitor",
+            "A monitor for a component that has none in the quote {price}. It misses {share} of warnings, and each "
+            "catch "
+            "costs {trip} and the part, but no breakdown. Its worth counts any visits that it would save, so the "
+            "worths "
+            "do not add up.",
+            price=price, share=words.percent(monitor.missed_warnings), trip=trip,
+        )  # fmt: skip
+    if parts.monitored.any():
+        yield public(
+            "advice.together",
+            "The quote's monitors are bought together or not at all. Visits still inspect what they watch.",
         )
-    if machine.monitored.any():
-        found.append("The quote's monitors are bought together or not at all. Visits still inspect what they watch.")
-    if machine.cleaned:
-        found.append("Cleaning lengthens the lives of inspected and monitored components only.")
-    if machine.redundant.any():
-        found.append(f"The advice for {_names(solution, machine.redundant)} is simulated, because of redundancy.")
-    return found
+    if (parts.cleaning_factor != 1).any():
+        yield public("advice.cleaning", "Cleaning lengthens the lives of inspected and monitored components only.")
+    if parts.redundant.any():
+        yield public(
+            "advice.simulated",
+            "The advice for {parts} is simulated, because of redundancy.",
+            parts=_names(study, parts.redundant),
+        )
 
 
-def _warnings(solution: Solution, mix: Mix) -> list[str]:
-    machine, found = solution.case.machine, []
-    wearing = np.array([isinstance(life, Lifetime) and wears(life) for life in machine.lives])
+def _warnings(study: Study, mix: Mix) -> Iterator[Message]:
+    parts = study.parts
+    wearing = np.array([isinstance(life := parts.life(row), Lifetime) and wears(life) for row in range(len(parts))])
     not_tried = {
-        "a renewal rate does not say how a part ages": [not isinstance(life, Lifetime) for life in machine.lives],
-        "it cannot be combined with imperfect repair": wearing & (machine.repair_quality < 1),
-        "it cannot be combined with redundancy": wearing & machine.redundant,
-        "the life is too short, or varies too little, for this horizon": mix.unresolved,
+        Message("advice.rate", "a renewal rate does not say how a part ages"): parts.is_rate,
+        Message("advice.repair", "it cannot be combined with imperfect repair"): wearing & (parts.repair_quality < 1),
+        Message("advice.groups", "it cannot be combined with redundancy"): wearing & parts.redundant,
+        Message("advice.short", "the life is too short, or varies too little, for this horizon"): mix.unresolved,
     }
     for cause, which in not_tried.items():
-        if names := _names(solution, which):
-            found.append(f"Replacement by age was not tried for {names}: {cause}.")
-    youngest = MONTHS[0] * solution.case.timeline.hours_per_year / 12
-    if names := _names(solution, (mix.choice == AGE) & (mix.age <= youngest)):
-        found.append(f"The age for {names} is the shortest that was tried, about a week. A shorter one may be cheaper.")
-    if names := _names(solution, (mix.choice == CONDITION) & (machine.crt_months == 0) & (machine.monitored == 0)):
-        found.append(f"Monitoring is advised for {names}, whose CRT is 0. Check that a sensor gets any warning.")
-    if machine.opportunistic_detection or machine.opportunistic_cost:
-        found.append(
+        if which.any():
+            yield Message(
+                "advice.not_tried",
+                "Replacement by age was not tried for {parts}: {cause}.",
+                parts=_names(study, which),
+                cause=cause,
+            )
+    if (rows := (mix.choice == AGE) & (mix.age <= MONTHS[0] * parts.hours_per_year / 12)).any():
+        template = "The age for {parts} is the shortest that was tried, about a week. A shorter one may be cheaper."
+        yield Message("advice.shortest", template, parts=_names(study, rows))
+    if (rows := (mix.choice == CONDITION) & (parts.crt_months == 0) & (parts.monitored == 0)).any():
+        template = "Monitoring is advised for {parts}, whose CRT is 0. Check that a sensor gets any warning."
+        yield Message("advice.no_warning", template, parts=_names(study, rows))
+    if parts.opportunistic_detection:
+        yield Message(
+            "advice.no_looks",
             "The advice for each component leaves out opportunistic replacement at call-outs, so its costs, and the "
-            "plans that it is compared with, differ from the quote's."
+            "plans that it is compared with, differ from the quote's.",
         )
-    if mix.visits == len(solution.sweep) - 1:
-        found.append(
-            f"The advice for each component takes the most visits that were tried, {mix.visits} a year. "
-            "More may be cheaper: raise Most inspections (max_inspections)."
+    if (
+        study.overhauls
+        or study.warranty_years
+        or study.policy.has_rule.any()
+        or (study.policy.inspect_every != 1).any()
+    ):
+        yield Message(
+            "advice.no_rules",
+            "The advice for each component leaves out the typed rules, overhauls and warranty, so its costs differ "
+            "from "
+            "the quote's. The optimised plan honours them.",
         )
-    return found
+    if mix.visits == study.most_visits:
+        yield Message(
+            "advice.at_most",
+            "The advice for each component takes the most visits that were tried, {visits} a year. More may be "
+            "cheaper: "
+            "raise Most inspections (max_inspections).",
+            visits=mix.visits,
+        )
 
 
-def _data(solution: Solution, mix: Mix, given: Outlook) -> dict[str, Any]:
-    """`given` is the outlook with the quote's monitors, which the saving is measured against."""
-    case = solution.case
-    inspecting = min(given.outcome(visits).trmc for visits in range(len(solution.sweep)))
-    unplanned = mix.costs[0].sum() + mix.shared["training"]
+def _data(study: Study, mix: Mix) -> dict[str, Any]:
     return {
-        "currency": case.inputs["currency"],
+        "currency": study.heading.currency,
         "inspections_per_year": mix.visits,
         "trmc": mix.total,
         "failures": mix.failures.sum(),
         "shared_costs": mix.shared,
-        "run_to_failure_trmc": unplanned,
-        "best_inspection_trmc": inspecting,
-        "saving": 0.0 if math.isclose(inspecting, mix.total) else inspecting - mix.total,
+        "run_to_failure_trmc": mix.costs[0].sum() + mix.shared["training"],
+        "best_inspection_trmc": mix.inspecting,
+        "saving": 0.0 if math.isclose(mix.inspecting, mix.total) else mix.inspecting - mix.total,
         "components": [
             {
                 "name": name,
@@ -205,6 +267,6 @@ def _data(solution: Solution, mix: Mix, given: Outlook) -> dict[str, Any]:
                 "replaced_at_visits": mix.at_visits[row],
                 "monitor_worth_per_year": mix.monitor_worth[row],
             }
-            for row, name in enumerate(case.names)
+            for row, name in enumerate(study.components.names)
         ],
     }

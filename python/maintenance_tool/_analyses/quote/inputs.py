@@ -6,12 +6,19 @@ import math
 from dataclasses import replace
 
 from maintenance_tool import _limits
-from maintenance_tool._analyses.lifetime_inputs import COMPONENT, LIFE_COLUMNS, LIFETIME_TABLES, PROFILE
-from maintenance_tool._analyses.quote import option_inputs
+from maintenance_tool._analyses.handing_on import FINDINGS
+from maintenance_tool._analyses.lifetime_inputs import (
+    COMPONENT,
+    DATA_SHEET_COLUMNS,
+    LIFE_COLUMNS,
+    LIFETIME_TABLES,
+    PROFILE,
+)
+from maintenance_tool._analyses.quote import contract_inputs, option_inputs, site_inputs
+from maintenance_tool._analyses.quote.prices import FIELDS
 from maintenance_tool._inputs.fields import Field, TableSpec, in_group
 
 _VISITS = _limits.VISITS_PER_YEAR
-_BUILT_UP = " Leave blank to build it up from the rates and hours."
 
 # fmt: off
 _BASIC = (
@@ -21,8 +28,9 @@ _BASIC = (
         Field("machine", "Machine", "text", "What the quote is for, such as Parcel sorter, hall 2."),
         Field("currency", "Currency", "text", "The sign or code of all amounts. Nothing is converted.",
               default="EUR", suggestions=("EUR", "USD", "GBP", "CHF")),
-        Field("hours_per_year", "Operating hours a year", "number", "The hours that the machine runs in a year.",
-              unit="hours", required=True, above=0, maximum=8784, aliases=("Hours per year",)),
+        Field("hours_per_year", "Operating hours a year", "number",
+            "The hours that the machine runs in a year. On a site, each machine may have its own.",
+              unit="hours", required=True, may_be_blank=True, above=0, maximum=8784, aliases=("Hours per year",)),
         Field("horizon_hours", "Horizon in hours", "number",
               "The operating hours that the quote covers. Give this or the horizon in years.",
               unit="hours", above=0, replaces=("horizon_years",), aliases=("Horizon (hours)",)),
@@ -32,32 +40,29 @@ _BASIC = (
     ),
     *in_group(
         "Costs",
-        Field("inspection_cost", "Inspection cost", "money", "One inspection visit, with travel." + _BUILT_UP,
-              unit="per visit"),
-        Field("preventive_cost", "Preventive cost", "money",
-              "Labour for one planned replacement, without the part." + _BUILT_UP, unit="per part"),
-        Field("emergency_cost", "Emergency cost", "money", "One call-out, without the part." + _BUILT_UP,
-              unit="per failure"),
-        Field("downtime_cost", "Downtime cost", "money", "What one failure costs in lost production." + _BUILT_UP,
-              unit="per failure"),
+        *(FIELDS[name] for name in ("inspection_cost", "preventive_cost", "emergency_cost", "downtime_cost")),
         Field("downtime_hours", "Downtime of a failure", "number",
               "The hours that one failure stops the machine. It sets availability, and changes the cost only when "
               "the downtime cost is built up.", unit="hours", minimum=0, maximum=8784),
     ),
     *in_group(
         "Plan",
-        Field("current_inspections", "Inspections today", "integer",
-              "The visits a year that the customer has now. Leave blank to compare with run to failure.",
+        Field("current_inspections", "Inspections today", "number",
+              "The visits a year that the customer has now; 0.5 is one every 2 years. Leave blank if you do not know.",
               unit="a year", minimum=0, maximum=_VISITS),
         Field("proposed_plan", "Proposed plan", "text",
-              "The plan that the quote proposes: best, a number of visits a year, flexible (the best plan in phases), "
+              "Best, a number of visits a year, optimised (the best plan for each part), flexible (the best in "
+              "phases), "
               "target (the cheapest that meets your target) or typed (your own phases).",
-              default="best", suggestions=("best", "flexible", "target", "typed")),
+              default="best", suggestions=("best", "optimised", "flexible", "target", "typed")),
     ),
     *in_group(
         "Quote",
-        Field("reference", "Reference", "text", "Your reference for this quote. Blank makes one from the date."),
+        Field("reference", "Reference", "text", "Your reference for this quote. Blank makes one."),
         Field("quote_date", "Date", "date", "The date on the quote. Blank is the day that it is made."),
+        Field("method", "Method", "choice",
+              "How events are counted. Blank uses the thesis's formula where it is right, and else the exact method.",
+              choices={"exact": (), "formula": ()}),
         Field("max_inspections", "Most inspections", "integer", "The highest frequency that is tried.",
               unit="a year", default=52, minimum=0, maximum=_VISITS),
         Field("phases", "Most phases", "integer", "How many phases the flexible plan may have.",
@@ -88,12 +93,11 @@ _BASIC = (
               above=0),
         Field("emergency_rate_factor", "Call-out rate", "share",
               "The labour rate on a call-out as a share of the usual rate, such as 150%. Blank is 100%.", maximum=10),
-        Field("downtime_rate", "Downtime rate", "money", "What an hour's stop costs in lost production.",
-              unit="per hour"),
+        FIELDS["downtime_rate"],
         advanced=True,
     ),
 )
-SETTINGS = (*_BASIC, *option_inputs.SETTINGS)
+SETTINGS = (*_BASIC, *option_inputs.SETTINGS, *contract_inputs.SETTINGS)
 # The basic settings that a plan's cost depends on.
 COST_SETTINGS = tuple(each for each in _BASIC if each.name not in ("current_inspections", "max_inspections", "phases"))
 
@@ -109,13 +113,16 @@ COMPONENTS = TableSpec(
         COMPONENT,
         Field("positions", "Positions", "integer", "How many of this part the machine holds.",
               required=True, minimum=0, maximum=1e7, aliases=("Quantity", "Qty")),
-        Field("unit_price", "Unit price", "money", "The price of one part.", required=True, aliases=("Price",)),
-        Field("crt_months", "CRT", "number", "The months between visible damage and failure, such as 1.5.",
-              unit="months", required=True, minimum=0, maximum=1200, aliases=("P-F interval",)),
+        FIELDS["unit_price"],
+        Field("crt_months", "CRT", "number",
+              "The P-F interval: the months between visible damage and failure, such as 1.5. 0 is no warning.",
+              unit="months", required=True, may_be_blank=True, minimum=0, maximum=1200, aliases=("P-F interval",)),
         *LIFE_COLUMNS,
         PROFILE,
         *in_group("", *_OVERRIDE_COLUMNS, advanced=True),
         *option_inputs.COLUMNS,
+        *in_group("", *DATA_SHEET_COLUMNS, advanced=True),
+        *site_inputs.PLACE_COLUMNS, *site_inputs.POLICY_COLUMNS, *site_inputs.TODAY_COLUMNS,
     ),
     required=True, label_column="component", max_rows=_limits.COMPONENTS,
 )
@@ -125,10 +132,12 @@ COST_LINES = TableSpec(
         Field("item", "Cost line", "text", "What the money is for.", required=True, aliases=("Name", "Description")),
         Field("amount", "Amount", "money", "At today's prices. Income, such as a residual value, is negative.",
               required=True, minimum=-math.inf),
-        Field("when", "When", "choice", "Once (in the given year), yearly, or at end (in the last year).",
+        Field("when", "When", "choice", "Once (in the given year), yearly, or at end (on the horizon's last day).",
               choices={"once": ("one-off",), "yearly": ("annual", "every year", "per year"), "at end": ("end",)}),
         Field("year", "Year", "integer", "For a one-off amount: the year in which it falls. 0 is the start.",
               minimum=0, maximum=_limits.YEARS),
+        Field("escalation", "Escalation", "share", "This line's own yearly growth, such as 5%. Blank is inflation.",
+              minimum=-0.5, maximum=0.5, aliases=("Escalation rate", "Growth")),
     ),
     label_column="item", max_rows=500,
 )
@@ -143,4 +152,13 @@ TYPED_PLAN = TableSpec(
     max_rows=_limits.YEARS,
 )
 # fmt: on
-TABLES = (COMPONENTS, COST_LINES, TYPED_PLAN, *LIFETIME_TABLES)
+TABLES = (
+    COMPONENTS,
+    site_inputs.MACHINES,
+    site_inputs.OVERHAULS,
+    contract_inputs.OFFERS,
+    COST_LINES,
+    TYPED_PLAN,
+    FINDINGS,
+    *LIFETIME_TABLES,
+)  # fmt: skip

@@ -4,40 +4,58 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
+from maintenance_tool._analyses.quote import words
 from maintenance_tool._analyses.quote.section import Section
-from maintenance_tool._analyses.quote.sentences import money
-from maintenance_tool._analyses.quote.solution import Solution, solve
+from maintenance_tool._analyses.quote.words import Columns, Topic, money
 from maintenance_tool._analyses.result import Table
+from maintenance_tool._messages import public, sentences
+from maintenance_tool._quote.solution import Solution, solve_by
 
 
 def monitoring_section(solution: Solution) -> Section:
     """The break-even investment."""
-    case, machine = solution.case, solution.case.machine
-    if not machine.monitored.any():
+    study = solution.study
+    if not study.parts.monitored.any():
         return Section({"monitoring": None})
-    bare = replace(case, machine=machine.without_monitors(), proposed="best", target=None, typed_plan=None)
-    without = solve(bare, solution.outlook.per_position)
-    saving = without.plans["best"].trmc - solution.plans["best"].trmc
-    break_even = saving + machine.monitor_investment
+    today = study.today and replace(study.today, policy=replace(study.today.policy, monitored=np.array(False)))
+    policy = replace(study.policy, monitored=np.array(False))
+    without = solve_by(replace(study, policy=policy, today=today, proposed="best", target=None, typed=None), solution)
+    best, investment = solution.plans["best"], float(solution.plans["best"].upfront.sum())
+    saving = without.plans["best"].trmc - best.trmc
     plans = {
-        "Today, without monitors": without.plans.get("current"),
-        "Best without monitors": without.plans["best"],
-        "Best with monitors": solution.plans["best"],
+        public("monitors.today", "Today, without monitors"): without.plans.get("current"),
+        public("monitors.without", "Best without monitors"): without.plans["best"],
+        public("monitors.with", "Best with monitors"): best,
     }
-    pays = (
-        f"The monitors break even at an investment of {money(solution, break_even)}."
-        if break_even > 0
-        else "The monitors do not pay, even with no investment."
+    pays = public("monitors.no", "The monitors do not pay, even with no investment.")
+    if saving + investment > 0:
+        pays = public(
+            "monitors.pay",
+            "The monitors break even at an investment of {amount}.",
+            amount=money(study, saving + investment),
+        )
+    included = public(
+        "monitors.included", "The cost with them includes an investment of {amount}.", amount=money(study, investment)
     )
+    columns: Columns = [
+        (words.PLAN, "text"),
+        (words.INSPECTIONS_A_YEAR, "number"),
+        (words.TRMC, "money"),
+        (words.FAILURES, "decimal"),
+    ]
+    rows = [(label, plan.frequency, plan.trmc, plan.failures) for label, plan in plans.items() if plan]
     table = Table(
-        "Do the monitors pay?",
-        (("Plan", "text"), ("Inspections a year", "integer"), ("TRMC", "money"), ("Failures", "decimal")),
-        [(label, plan.visits[0], plan.trmc, plan.failures) for label, plan in plans.items() if plan],
-        f"{pays} The cost with them includes an investment of {money(solution, machine.monitor_investment)}.",
+        public("monitors.title", "Do the monitors pay?"), columns, rows, sentences(pays, included), topic=Topic.COSTS
     )
     data = {
-        "break_even_investment": break_even,
+        "break_even_investment": saving + investment,
         "saving": saving,
         "best_without": {"inspections_per_year": without.best_visits, "trmc": without.plans["best"].trmc},
     }
-    return Section({"monitoring": data}, [table], notes=[f"Every plan, today's too, includes monitors. {pays}"])
+    everywhere = not study.today or study.today.policy.monitored[study.parts.monitored > 0].all()
+    note = sentences(
+        public("monitors.everywhere", "Every plan, today's too, includes monitors.") if everywhere else None, pays
+    )
+    return Section({"monitoring": data}, [table], notes=[] if solution.optimised else [note])

@@ -1,120 +1,204 @@
-"""Three offers for the customer, and the supplier's own view of the full-service fee."""
+"""The offers side by side, and the supplier's own view of each fee."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
-
-from maintenance_tool._analyses.formats import text
-from maintenance_tool._analyses.quote.risk import Simulated
+from maintenance_tool._analyses.formats import to_digits
+from maintenance_tool._analyses.quote import words
+from maintenance_tool._analyses.quote.reading import Reading
 from maintenance_tool._analyses.quote.section import Section
-from maintenance_tool._analyses.quote.sentences import money, year_labels
-from maintenance_tool._analyses.quote.solution import Solution
-from maintenance_tool._analyses.result import INTERNAL, Figure, Format, Table
-from maintenance_tool._models.inspection.contract import Contract, Price
-from maintenance_tool._models.inspection.costs import Outcome
+from maintenance_tool._analyses.quote.words import Columns, confidential, money
+from maintenance_tool._analyses.result import Figure, Format, Table
+from maintenance_tool._messages import Message, public
+from maintenance_tool._models.inspection.simulation import TooManyEventsError
+from maintenance_tool._quote.contract import Fee
+from maintenance_tool._quote.offering import USUAL_SPREAD, Offered, Offering
 
-OFFERS_TITLE = "Three offers"
-OFFER_LABELS = {"call_outs_only": "Call-outs only", "inspections": "Inspections", "full_service": "Full service"}
-
-
-class Offer(NamedTuple):
-    """An offer's level yearly figures over the contract's term."""
-
-    service: float  # paid to the supplier
-    own_costs: float  # downtime, and any monitors and staff of the customer's own
-    total: float
-    failures_per_year: float
-    availability: float
+_LABELS = {
+    "call_outs_only": public("offer.call_outs_only", "Call-outs only"),
+    "inspections": public("offer.inspections", "Inspections"),
+    "full_service": public("offer.full_service", "Full service"),
+}
 
 
-def _time_and_materials(plan: Outcome, contract: Contract) -> Offer:
-    term, years = contract.term(plan.timeline), slice(contract.years)
-    total = (plan.costs[:, years].sum(axis=0) @ term.weights + plan.upfront) / term.annuity
-    service = float(plan.billed[years] @ term.weights) / term.annuity
-    availability = np.maximum(1 - plan.hours_lost[years].sum() / term.horizon_hours, 0.0)
-    return Offer(service, total - service, total, plan.yearly_failures[years].sum() / term.years, availability)
+def offer_label(offered: Offered) -> str:
+    """The supplier's own name for it, or ours."""
+    contract, offer = offered.study.contract, offered.offer
+    if not any(offer is each for each in contract.offers):
+        return words.PLAN_LABELS["current"]
+    if len(contract.offers) == 1 and not contract.own_offers:
+        return words.PLAN_LABELS["proposed"]
+    return offer.name if contract.own_offers else _LABELS[offer.name]
 
 
-def offers(solution: Solution, contract: Contract, fee: float) -> dict[str, Offer]:
-    """The three offers, by the keys of OFFER_LABELS. The fee is NaN where it is not known."""
-    alone, inspected = (_time_and_materials(solution.plans[name], contract) for name in ("run_to_failure", "proposed"))
-    full = inspected._replace(service=fee, total=fee + inspected.own_costs)
-    return dict(zip(OFFER_LABELS, (alone, inspected, full), strict=True))
-
-
-def offers_section(solution: Solution, simulated: Simulated | None) -> Section:
-    """Only the table marked internal, and the data under "price", show the supplier's cost and margin."""
-    case, contract = solution.case, solution.case.contract
-    if contract is None:
-        return Section({"offers": None, "price": None})
-    price, kept = (simulated.risk.price, simulated.risk.chance_of_guarantee) if simulated else (None, None)
-    three, years = offers(solution, contract, price.fee if price else np.nan), contract.term(case.timeline).years
-    currency = case.inputs["currency"]
-    columns: list[tuple[str, Format]] = [
-        (f"A year, over {years:.3g} year{'s' * (years != 1)}", "text"),
-        (f"Service, {currency}", "money"),
-        (f"Downtime and own costs, {currency}", "money"),
-        (f"Total, {currency}", "money"),
-        ("Failures", "decimal"),
-        ("Availability", "availability"),
-    ]
-    note = "The first two are expected costs of time and materials. Full service is the proposal for a fixed fee"
-    note += "." if price else ", which is not priced, as there are no risk figures."
-    if contract.guaranteed_availability is not None:
-        penalty = f", or {money(solution, contract.penalty_rate)} for each further hour lost" * bool(
-            contract.penalty_rate
+def offers_section(reading: Reading, offering: Offering) -> Section:
+    """Only the tables marked internal, the confidential warnings and the data show the supplier's cost and margin."""
+    study, contract = reading.study, reading.study.contract
+    heading = study.heading
+    section = Section({"reference": heading.reference, "version": heading.version, "valid_until": heading.valid_until})
+    if not contract.own_offers and not contract.lead.has_fee:
+        section.data |= {"offers": None, "price": None}
+        return section
+    section.data["offers"] = {
+        each.offer.name: {
+            **each.yearly(rounded=False)._asdict(),
+            **({"price": _price_data(each)} if contract.own_offers else {}),
+        }
+        for each in offering.offers
+    }
+    section.data["price"] = _price_data(offering.lead)
+    section.tables.append(_side_by_side(offering))
+    if priced := [each for each in offering.offers if each.price]:
+        section.tables.append(_fees(priced))
+    if judged := [each for each in priced if each.price and each.price.expected_cost >= 0]:
+        section.tables.append(_margins(judged))
+        section.warnings += [warning for each in judged for warning in _doubts(each)]
+    if kept := [each for each in offering.offers if each.chance_of_guarantee]:
+        rows = zip(
+            words.year_labels(study.timeline)[1:], *(each.chance_of_guarantee or [] for each in kept), strict=False
         )
-        note += f" It guarantees {contract.guaranteed_availability * 100:.6g}% availability in each year{penalty}."
-    section = Section(
-        {"offers": {name: offer._asdict() for name, offer in three.items()}, "price": None},
-        [Table(OFFERS_TITLE, columns, [(OFFER_LABELS[name], *offer) for name, offer in three.items()], note)],
-        assumptions=[
-            "The full-service fee is the same in every year, and pro rata for a part of one. It covers the visits, "
-            "labour and parts" + ", except for parts marked Own staff" * bool(case.machine.own_staff.any()) + ". "
-            "Downtime stays the customer's cost" + ", as do the monitors" * bool(case.machine.monitored.any()) + "."
-        ],
-    )
-    if price:
-        kept = kept and kept[1 : contract.years + 1]
-        figures = {**asdict(price), "expected_margin": price.expected_margin, "chance_of_guarantee": kept}
-        section.data["price"] = {"contract_years": years, **figures}
-        section.tables.append(_internal_table(contract, price, currency))
-        section.warnings += [INTERNAL + warning for warning in _doubts(price, kept or [])]
-    if price and kept:
-        rows = list(zip(year_labels(solution)[1:], kept, strict=False))
-        heads: list[tuple[str, Format]] = [("Year", "text"), ("Chance", "percent")]
-        section.tables.append(Table("Chance of keeping the guarantee", heads, rows, terminal=False, internal=True))
+        heads: Columns = [("Year", "text"), *((offer_label(each), "percent") for each in kept)]
+        section.tables.append(
+            Table("Chance of keeping the guarantee", heads, list(rows), terminal=False, internal=True)
+        )
+    if not offering.runs and any(each.offer.has_fee and not each.price for each in offering.offers):
+        section.notes.append(Message("offers.no_runs", "The fee is not priced, as there are no risk figures."))
+    if offering.lead.cost.plan != offering.solution.proposed.plan:
+        template = (
+            "No offer has the proposed plan, so the annexes describe a plan that is not on offer. Clear the Plan of "
+            "one."
+        )
+        section.warnings.append(Message("offers.other_plan", template))
+    if offering.lead in judged and not reading.spread_is_known:
+        _add_typical_site(section, offering)
     return section
 
 
-def _doubts(price: Price, kept: Sequence[float]) -> Iterator[str]:
-    if price.covered_cost <= price.expected_cost:
-        yield (
-            "at the chosen confidence your cost is no more than its mean, as happens when failures are rare. The fee "
-            "covers the mean and your margin, so one bad year can cost many fees. Consider a higher confidence."
-        )
-    if min(kept, default=1) < 0.5:
-        yield (
-            f"the guaranteed availability is kept with a chance of only {min(kept):.0%} in its worst year. "
-            "Lower the guarantee, or propose more visits."
-        )
+def _price_data(offered: Offered) -> dict[str, Any] | None:
+    if not (price := offered.price):
+        return None
+    study = offered.study
+    names = ("fee", "expected_cost", "covered_cost", "expected_penalty", "chance_of_loss", "expected_margin", "margin")
+    return {
+        "offer": offered.offer.name,
+        "contract_years": study.contract.term(study.timeline).years,
+        **{name: getattr(price, name) for name in names},
+        "fee_by_year": price.by_year,
+        "offered_by_year": price.offered_by_year,
+        "time_and_materials": offered.time_and_materials,
+        "chance_of_guarantee": offered.chance_of_guarantee,
+    }
 
 
-def _internal_table(contract: Contract, price: Price, currency: str) -> Table:
-    loss = Figure("", price.chance_of_loss, "percent") if price.chance_of_loss >= 0.001 else "under 0.1%"
+def _side_by_side(offering: Offering) -> Table:
+    study = offering.solution.study
+    years, currency = study.contract.term(study.timeline).years, study.heading.currency
+    columns: Columns = [
+        (f"A year, over {words.duration(years)}", "text"), (f"Service, {currency}", "money"),
+        (f"Downtime and own costs, {currency}", "money"), (f"Total, {currency}", "money"), ("Failures", "decimal"),
+        ("Availability", "availability"),
+    ]  # fmt: skip
+    shown = [each for each in (offering.today, *offering.offers) if each]
+    note = "Service is the rounded fee, and the expected bill for what the fee does not cover."
+    return Table(
+        "Offers", columns, [(offer_label(each), *each.yearly()) for each in shown], note, [shown.index(offering.lead)]
+    )
+
+
+def _fees(priced: list[Offered]) -> Table:
+    study = priced[0].study
+    columns: Columns = [("Year", "text"), *((offer_label(each), "money") for each in priced)]
+    fees = (each.price.offered_by_year for each in priced if each.price)
+    rows = list(zip(words.year_labels(study.timeline)[1:], *fees, strict=False))
+    return Table(f"Fee by year, {study.heading.currency}", columns, rows, terminal=bool(study.contract.indexation))
+
+
+def _margins(offers: list[Offered]) -> Table:
+    contract, currency = offers[0].study.contract, offers[0].study.heading.currency
+    prices = [each.price for each in offers if each.price]
+
+    def row(label: str, name: str, format: Format = "money") -> list[Any]:
+        return [label, *(Figure("", getattr(price, name), format) for price in prices)]
+
     rows = [
-        (f"Fee, {currency} a year", price.fee),
-        (f"Expected cost, {currency} a year", price.expected_cost),
-        (f"Cost covered, at {text(contract.confidence, 'percent')} confidence, {currency} a year", price.covered_cost),
-        *[(f"Expected penalty, {currency} a year", price.expected_penalty)] * bool(contract.penalty_rate),
-        ("Margin at that confidence", Figure("", contract.margin, "percent")),
-        ("Expected margin", Figure("", price.expected_margin, "percent")),
-        ("Chance of a loss over the term", loss),
+        row(f"Fee before rounding, {currency}", "fee"),
+        [f"The same work billed by use, {currency}", *(each.time_and_materials for each in offers)],
+        row(f"Expected cost, {currency}", "expected_cost"),
+        *([row(f"Expected penalty, {currency}", "expected_penalty")] if contract.penalty_rate else []),
+        row(f"Cost covered, at {words.percent(contract.confidence)} confidence, {currency}", "covered_cost"),
+        row("Margin at that confidence", "margin", "percent"),
+        row("Expected margin", "expected_margin", "percent"),
+        ["Chance of a loss over the term", *map(_chance_of_loss, prices)],
     ]
-    note = "Penalties are not in the fee. They count in the expected margin and the chance of a loss."
-    columns: list[tuple[str, Format]] = [("Figure", "text"), ("Value", "money")]
-    return Table("Price of full service", columns, rows, note * bool(contract.penalty_rate), internal=True)
+    columns: Columns = [("For year 1", "text"), *((offer_label(each), "money") for each in offers)]
+    note = "The cost covered includes the penalties." if contract.penalty_rate else ""
+    return Table("Price and margin", columns, rows, note, internal=True)
+
+
+def _chance_of_loss(price: Fee) -> Figure | str:
+    return Figure("", price.chance_of_loss, "percent") if price.chance_of_loss >= 0.001 else "under 0.1%"
+
+
+def _doubts(offered: Offered) -> Iterator[Message]:
+    price, study, name = offered.price, offered.study, offer_label(offered)
+    assert price
+    if (
+        offered.offer.fee is None
+        and price.covered_cost <= (price.expected_cost + price.expected_penalty) * (1 + 1e-9)
+        and price.chance_of_loss
+    ):
+        yield confidential(
+            "price.rare_failures",
+            "at the chosen confidence your cost of {offer} is no more than its mean, as happens when failures are "
+            "rare. "
+            "The fee covers the mean and your margin, so one bad year can cost many fees. Consider a higher "
+            "confidence.",
+            offer=name,
+        )
+    if price.offered < offered.time_and_materials * (1 - 1e-9):
+        yield confidential(
+            "price.below_time_and_materials",
+            "the fee of {offer}, {fee}, is less than the {billed} that the same work earns as time and materials. You "
+            "take the risk and pay for it: consider a higher fee.",
+            offer=name, fee=money(study, price.offered), billed=money(study, offered.time_and_materials),
+        )  # fmt: skip
+    if price.margin < 0:
+        yield confidential(
+            "price.loss",
+            "at the typed fee, {offer} makes a loss with a chance of {chance:.0%}.",
+            offer=name,
+            chance=price.chance_of_loss,
+        )
+    if (worst := min(offered.chance_of_guarantee or [1])) < 0.5:
+        yield confidential(
+            "price.guarantee",
+            "the guaranteed availability of {offer} is kept with a chance of only {chance:.0%} in its worst year. "
+            "Lower "
+            "the guarantee, or propose more visits.",
+            offer=name, chance=worst,
+        )  # fmt: skip
+
+
+def _add_typical_site(section: Section, offering: Offering) -> None:
+    lead = offering.lead
+    try:
+        other = offering.if_sites_differ()
+    except TooManyEventsError:
+        other = None
+    if not other or not lead.price or other.covered_cost <= lead.price.covered_cost * (1 + 1e-9):
+        return
+    effect = Message("price.fee_would_be", "it would be about {fee}", fee=money(lead.study, to_digits(other.fee, 3)))
+    if lead.offer.fee is not None:
+        template = "its margin would be {margin:.0%}, with a chance of a loss of {chance:.0%}"
+        effect = Message("price.margin_would_be", template, margin=other.margin, chance=other.chance_of_loss)
+    section.data["price"]["at_usual_spread"] = {"site_spread": USUAL_SPREAD, "fee": other.fee, "margin": other.margin}
+    section.warnings.append(
+        confidential(
+            "price.typical_site",
+            "the fee assumes a typical site. If lives differ between sites as much as is usual (site_spread {spread}), "
+            "{effect}. Enter the Spread between sites, or measure it with field.",
+            spread=USUAL_SPREAD, effect=effect,
+        )
+    )  # fmt: skip

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from maintenance_tool import _limits
+from maintenance_tool._analyses.quote.prices import FIELDS
 from maintenance_tool._inputs.fields import Field, in_group
-from maintenance_tool._models.inspection.costs import RUNS
 from maintenance_tool._models.inspection.detection import CRT_DISTRIBUTIONS
+from maintenance_tool._quote.study import RUNS
 
 FEWEST_RUNS = 100
 _WHAT_IF = (
@@ -17,21 +18,12 @@ _WHAT_IF = (
 MODEL_SETTINGS = (
     *in_group(
         "Monitors, for components with a Monitored share",
-        Field("monitor_trip_cost", "Trip after an alarm", "money",
-              "The planned trip to replace a part that a monitor reports, without the labour and the part.",
-              unit="per part"),
-        Field("monitor_investment", "Monitor investment", "money", "Buying and fitting the monitors, at the start."),
-        Field("monitor_yearly_cost", "Monitor running cost", "money", "Licences, data and upkeep of the monitors.",
-              unit="a year"),
+        FIELDS["monitor_trip_cost"], FIELDS["monitor_investment"], FIELDS["monitor_yearly_cost"],
         advanced=True,
     ),
     *in_group(
         "The customer's staff, for components marked Own staff",
-        Field("own_preventive_cost", "Own preventive cost", "money",
-              "The customer's labour for one planned replacement, without the part.", unit="per part"),
-        Field("own_emergency_cost", "Own emergency cost", "money",
-              "The customer's labour to mend one failure, without the part.", unit="per failure"),
-        Field("training_cost", "Training cost", "money", "Keeping the customer's staff trained.", unit="a year"),
+        FIELDS["own_preventive_cost"], FIELDS["own_emergency_cost"], FIELDS["training_cost"],
         advanced=True,
     ),
     *in_group(
@@ -48,8 +40,7 @@ MODEL_SETTINGS = (
         Field("opportunistic_detection", "Detection on a call-out", "share",
               "The chance that a call-out finds visible damage on another part, which is then replaced too. The "
               "figures are then simulated, which takes longer."),
-        Field("opportunistic_cost", "Extra cost of a call-out", "money",
-              "What looking at the other parts adds to each call-out.", unit="per failure"),
+        FIELDS["opportunistic_cost"],
         advanced=True,
     ),
 )
@@ -63,6 +54,9 @@ SETTINGS = (
               default=RUNS, minimum=0, maximum=_limits.SIMULATED_EVENTS),
         Field("seed", "Seed", "integer", "The same seed gives the same simulated figures.",
               default=1, minimum=0, maximum=2**32 - 1),
+        Field("site_spread", "Spread between sites", "number",
+              "How far all lives move together from site to site: the SD of the logarithm, such as 0.3. It widens the "
+              "risk and raises the fee. Blank takes what field has measured.", minimum=0, maximum=2),
         Field("target_availability", "Availability target", "share",
               "The least availability that a plan must be expected to give, such as 99.7%."),
         Field("target_failures", "Cap on failures", "number", "The most failures that a plan may be expected to have.",
@@ -70,26 +64,6 @@ SETTINGS = (
         Field("target_applies", "Target applies", "choice",
               "On average over the horizon, or in every year. Blank is on average.",
               choices={"on average": ("average",), "every year": ("each year", "yearly", "in every year")}),
-        advanced=True,
-    ),
-    *in_group(
-        "Full-service contract",
-        Field("contract_years", "Contract term", "integer",
-              "The years that the fee covers. Blank is the whole horizon.",
-              unit="years", minimum=1, maximum=_limits.YEARS),
-        Field("supplier_cost_share", "Supplier's cost share", "share",
-              "Your own cost of visits, labour and parts, as a share of what the customer pays for them, such as 75%. "
-              "Blank prices no contract. The customer never sees it.", above=0, maximum=2, internal=True),
-        Field("margin", "Margin", "share",
-              "The share of the fee that is left if the cost is as high as the confidence allows for. The customer "
-              "never sees it.", minimum=0, below=1, internal=True),
-        Field("confidence", "Confidence", "share",
-              "The chance that your cost stays low enough for the margin. The customer never sees it.",
-              default=0.9, minimum=0.5, maximum=0.999, internal=True),
-        Field("guaranteed_availability", "Guaranteed availability", "share",
-              "The availability that the contract guarantees in each year, such as 99.5%."),
-        Field("penalty_rate", "Penalty", "money",
-              "What you pay for each hour of downtime in a year beyond what the guarantee allows.", unit="per hour"),
         advanced=True,
     ),
     *in_group(
@@ -131,8 +105,9 @@ MODEL_COLUMNS = in_group(
           default=0, aliases=("Monitoring",)),
     Field("own_staff", "Own staff", "flag", "Yes if the customer's own staff replace this part."),
     Field("repair_quality", "Repair quality", "share",
-          "The chance that a repair makes the part as good as new. Otherwise it stays as old as it was. Blank is 100%.",
-          default=1, minimum=0.01),
+          "The chance that a repair makes the part as good as new. Otherwise it stays as old as it was, so 0 is "
+          "minimal repair. Blank is 100%.",
+          default=1),
     Field("cleaning_factor", "Cleaning factor", "number",
           "How many times as long the part lasts in years with visits, such as 1.2. Blank is 1.",
           default=1, minimum=0.1, maximum=10),
@@ -141,6 +116,9 @@ MODEL_COLUMNS = in_group(
           minimum=1, maximum=1000),
     Field("group_needs", "Group needs", "integer", "For redundancy: how many of a group's positions must work.",
           minimum=1, maximum=1000),
+    Field("repair_at_once", "Repair at once", "flag",
+          "For redundancy: yes if a failed spare gets a call-out. Blank leaves it until the next visit.",
+          aliases=("Repaired at once",)),
     advanced=True,
 )
 COLUMNS = (

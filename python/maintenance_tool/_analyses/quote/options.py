@@ -1,39 +1,28 @@
-"""From checked cells to the model's options, the doubts, the target and the contract."""
+"""From checked cells to the policies, the doubts and the target; and the faults that span them."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
-from maintenance_tool._analyses.formats import listed
-from maintenance_tool._analyses.lifetime_inputs import GivenLife
 from maintenance_tool._analyses.quote.option_inputs import FEWEST_RUNS
-from maintenance_tool._arrays import Bools
+from maintenance_tool._analyses.quote.site import Site, flags, or_else
+from maintenance_tool._arrays import Bools, Floats
 from maintenance_tool._inputs.checked import Inputs
-from maintenance_tool._inputs.table import InputTable
-from maintenance_tool._lifetimes.rates import RenewalRate
-from maintenance_tool._models.inspection.choice import Target
-from maintenance_tool._models.inspection.contract import Contract
-from maintenance_tool._models.inspection.detection import CRT_DISTRIBUTIONS, CRT_VARIATIONS
+from maintenance_tool._models.inspection.detection import CRT_VARIATIONS
 from maintenance_tool._models.inspection.draws import Doubts
-from maintenance_tool._models.inspection.machine import Machine
-from maintenance_tool._models.inspection.timeline import Timeline
+from maintenance_tool._models.inspection.parts import Policy
+from maintenance_tool._quote.study import OpenChoices, Target
 
-_MONITOR = ("monitor_trip_cost", "monitor_investment", "monitor_yearly_cost")
 _OWN_COSTS = {"preventive_cost": "own_preventive_cost", "emergency_cost": "own_emergency_cost"}
 _STOPS = ("inspection_stop_hours", "preventive_stop_hours")
+_RULES = ("replace_every", "replace_at_age", "today_replace_every", "today_replace_at_age")
+_SHORTEST_RULE = 1 / 53  # years
 
 
-def _own_staff(table: InputTable) -> Bools:
-    return np.array([flag is True for flag in table["own_staff"]], dtype=bool)
-
-
-def check_options(inputs: Inputs, lives: list[GivenLife | None], horizon: float) -> None:
+def check_options(site: Site, years: float) -> None:
     """Record the faults that span several of the options' inputs."""
-    _check_columns(inputs.tables["components"], lives)
-    table = inputs.tables["components"]
+    inputs, table = site.inputs, site.inputs.tables["components"]
+    _check_columns(site)
 
     def require(name: str, remedy: str) -> None:
         if not inputs.given(name):
@@ -42,36 +31,38 @@ def check_options(inputs: Inputs, lives: list[GivenLife | None], horizon: float)
     if (table["monitored"] > 0).any():
         require("monitor_trip_cost", "A component is monitored, so enter the cost of a planned trip, or 0.")
     for column, setting in _OWN_COSTS.items():
-        if (_own_staff(table) & np.isnan(table[column])).any():
+        if (flags(table, "own_staff") & np.isnan(table[column])).any():
             require(setting, "A component is marked Own staff, so enter what that staff's labour costs, or 0.")
-    if any(inputs[name] for name in _STOPS) and not inputs["downtime_hours"]:
+    if any(inputs[name] for name in _STOPS) and not (site.machine_downtime_hours > 0).all():
         require("downtime_rate", "Planned stops are charged by the hour, so enter what an hour's stop costs.")
-    if inputs["supplier_cost_share"] is not None:
-        require("margin", "Enter the margin on the full-service fee, such as 15%, or clear the supplier's cost share.")
-    if inputs["penalty_rate"]:
-        require("guaranteed_availability", "Enter the availability below which the penalty is paid, or clear it.")
-    unknown = not inputs.given("downtime_hours") and np.isnan(table["downtime_hours"]).any()
+    unknown = not inputs.given("downtime_hours") and np.isnan(site.downtime_hours).any()
     for name in ("target_availability", "guaranteed_availability"):
         if unknown and inputs[name] is not None:
             inputs.fault(name, "availability is not known. Enter the Downtime of a failure (downtime_hours).")
     if 0 < (inputs["runs"] or 0) < FEWEST_RUNS:
         inputs.fault("runs", f"so few runs say nothing. Enter at least {FEWEST_RUNS}, or 0 for no risk figures.")
-    if horizon and inputs["contract_years"]:
-        timeline = Timeline(inputs["hours_per_year"], horizon)
-        if inputs["contract_years"] - 1 >= timeline.years - 1e-9:
-            inputs.fault(
-                "contract_years",
-                f"the contract outlasts the horizon of {timeline.years:.4g} years. Shorten it, or extend the horizon.",
-            )
+    if years and inputs["contract_years"] and inputs["contract_years"] - 1 >= years - 1e-9:
+        inputs.fault(
+            "contract_years",
+            f"the contract outlasts the horizon of {years:.4g} years. Shorten it, or extend the horizon.",
+        )
 
 
-def _check_columns(table: InputTable, lives: list[GivenLife | None]) -> None:
-    def refuse(rows: Bools, name: str, message: str) -> None:
-        for row in np.flatnonzero(rows).tolist():
+def _check_columns(site: Site) -> None:
+    table, column = site.inputs.tables["components"], site.column
+
+    def refuse(components: Bools, name: str, message: str) -> None:
+        for row in np.unique(site.placement.rows[components]).tolist():
             table.fault(row, name, message)
 
-    crt, sd, size, needs = (table[name] for name in ("crt_months", "crt_sd", "group_size", "group_needs"))
-    takes_sd = np.array([kind in ("gamma", "lognormal") for kind in table["crt_distribution"]], dtype=bool)
+    crt, sd, size, needs = site.crt_months, column("crt_sd"), column("group_size"), column("group_needs")
+    if table.heading("crt_months"):
+        refuse(
+            np.isnan(crt),
+            "crt_months",
+            "a value is missing. Enter the months between visible damage and failure, or 0.",
+        )
+    takes_sd = np.array([kind in ("gamma", "lognormal") for kind in column("crt_distribution")], dtype=bool)
     refuse(takes_sd & np.isnan(sd), "crt_sd", "a value is missing. A gamma or lognormal CRT takes its SD in months.")
     refuse(
         ~takes_sd & (sd > 0), "crt_sd",
@@ -82,71 +73,95 @@ def _check_columns(table: InputTable, lives: list[GivenLife | None]) -> None:
         takes_sd & (crt > 0) & ((sd < least * crt) | (sd > most * crt)), "crt_sd",
         f"the SD is out of proportion to the CRT. Enter months between {least:g} and {most:g} times the CRT.",
     )  # fmt: skip
-    rates = np.array([life is not None and isinstance(life.life, RenewalRate) for life in lives], dtype=bool)
+    rates = site.is_rate
+    needing = {"repair_quality": ("imperfect repair", column("repair_quality") < 1)}
+    for name, (what, used) in (needing | {name: ("a rule", column(name) > 0) for name in _RULES}).items():
+        refuse(
+            rates & used, name,
+            f"this part's life is a renewal rate, but {what} needs a distribution. Give it a Weibull or another "
+            "distribution, or clear this.",
+        )  # fmt: skip
+    for name in _RULES:
+        years = _in_years(site, name)
+        unit = "years" if name.endswith("every") else "operating hours"
+        refuse((years > 0) & (years < _SHORTEST_RULE), name, f"that is less than a week. Enter it in {unit}.")
     refuse(
-        rates & (table["repair_quality"] < 1), "repair_quality",
-        "this part's life is a renewal rate, but imperfect repair needs a distribution. Give it a Weibull or another "
-        "distribution, or clear this.",
+        (column("monitor_cost") > 0) & ~(column("monitored") > 0), "monitored",
+        "the part has a Monitor cost, but its monitor catches nothing. Enter the share that it catches, or clear the "
+        "cost.",
     )  # fmt: skip
     refuse((size > 1) & np.isnan(needs), "group_needs", "a value is missing. Enter how many of a group must work.")
     refuse((needs > 0) & np.isnan(size), "group_size", "a value is missing. Enter the positions in each group.")
     refuse(needs > size, "group_needs", "the group needs more positions than it has. Enter at most its Group size.")
     refuse(
-        table["positions"] % size > 0, "group_size",
+        column("positions") % size > 0, "group_size",
         "the positions do not divide into whole groups of this size. Change it, or give the others their own row.",
     )  # fmt: skip
-    refuse(table["crt_low"] > crt, "crt_low", "the low end is above the CRT. Enter at most the CRT.")
-    refuse(table["crt_high"] < crt, "crt_high", "the high end is below the CRT. Enter at least the CRT.")
-    refuse((crt == 0) & (table["crt_high"] > 0), "crt_high", "a CRT of 0 takes no range. Enter a likely CRT above 0.")
+    at_once = flags(table, "repair_at_once")[site.placement.rows]
+    refuse(
+        at_once & ~(needs < size),
+        "repair_at_once",
+        "this is for a redundant group. Enter its size and needs, or clear this.",
+    )
+    refuse(
+        at_once & ~(site.downtime_hours > 0), "repair_at_once",
+        "a repair at once takes the Downtime of a failure, which is not given. Enter those hours (downtime_hours).",
+    )  # fmt: skip
+    refuse(column("crt_low") > crt, "crt_low", "the low end is above the CRT. Enter at most the CRT.")
+    refuse(column("crt_high") < crt, "crt_high", "the high end is below the CRT. Enter at least the CRT.")
+    refuse((crt == 0) & (column("crt_high") > 0), "crt_high", "a CRT of 0 takes no range. Enter a likely CRT above 0.")
 
 
-def _used(inputs: Inputs, names: tuple[str, ...], in_use: bool | np.bool_, lack: str) -> dict[str, Any]:
-    """These settings, with 0 for a blank; or none, with a warning if any was filled in to no purpose."""
-    if not in_use and (idle := [inputs.fields[name].label for name in names if inputs[name]]):
-        inputs.warn(f"Not used, as {lack}: {listed(idle)}.")
-    return {name: inputs[name] or 0.0 for name in names if in_use}
+def _in_years(site: Site, rule: str) -> Floats:
+    """A rule's column in years, with 0 for none and NaN for a blank."""
+    hours = site.machines.hours_per_year[site.placement.machine]
+    return site.column(rule) if rule.endswith("every") else site.column(rule) / hours
 
 
-def with_options(machine: Machine, inputs: Inputs) -> Machine:
-    """The basic machine with the options that the user turned on."""
-    table = inputs.tables["components"]
-    own_staff, crt = _own_staff(table), table["crt_months"]
-    staff = _used(inputs, (*_OWN_COSTS.values(), "training_cost"), own_staff.any(), "no component is marked Own staff")
-    labour: dict[str, Any] = {
-        column: np.where(own_staff & np.isnan(table[column]), staff.pop(setting, 0.0), getattr(machine, column))
-        for column, setting in _OWN_COSTS.items()
-    }
-    rate = inputs["downtime_rate"]
-    if rate is None:
-        rate = inputs["downtime_cost"] / inputs["downtime_hours"] if inputs["downtime_hours"] else 0.0
-    looks = inputs["opportunistic_detection"] or 0.0
-    plain: dict[str, Any] = {
-        **{name: table[name] for name in ("detection", "monitored", "repair_quality", "cleaning_factor")},
-        **{name: np.nan_to_num(table[name], nan=1).astype(np.int64) for name in ("group_size", "group_needs")},
-        **{name: inputs[name] or 0.0 for name in _STOPS},
-    }
-    return replace(
-        machine,
-        crt_distribution=np.array([CRT_DISTRIBUTIONS.index(kind or "fixed") for kind in table["crt_distribution"]]),
-        crt_variation=np.divide(table["crt_sd"], crt, out=np.ones(len(table)), where=(crt > 0) & (table["crt_sd"] > 0)),
-        own_staff=own_staff,
-        downtime_rate=rate,
-        opportunistic_detection=looks,
-        past_inspections=inputs["current_inspections"] or 0,
-        **plain,
-        **labour,
-        **staff,
-        **_used(inputs, _MONITOR, table["monitored"].any(), "no component has a Monitored share"),
-        **_used(inputs, ("opportunistic_cost",), looks > 0, "no Detection on a call-out is given"),
+def read_policies(site: Site) -> tuple[Policy, Policy, OpenChoices]:
+    """The typed policy, today's, and what is left to the optimiser."""
+    every, calendar, age, today_calendar, today_age = (
+        site.column("inspect_every"),
+        *(_in_years(site, e) for e in _RULES),
     )
 
+    def policy(every: Floats, calendar: Floats, age: Floats, monitored: Bools) -> Policy:
+        calendar, age = (np.where(each > 0, each, np.inf) for each in (calendar, age))
+        return Policy(or_else(every, 1).astype(np.int64), calendar, age, monitored)
 
-def read_doubts(inputs: Inputs, lives: list[GivenLife]) -> Doubts:
+    watched, unwatched_today = (
+        site.parts.monitored > 0,
+        flags(site.inputs.tables["components"], "today_monitored", False),
+    )
+    today = policy(
+        or_else(site.column("today_inspect_every"), every), or_else(today_calendar, calendar), or_else(today_age, age),
+        ~(unwatched_today[site.placement.rows] & watched),
+    )  # fmt: skip
+    no_rule = np.isnan(calendar) & np.isnan(age) & ~site.parts.is_rate
+    choices = OpenChoices(np.isnan(every), no_rule, watched & ~np.isnan(site.column("monitor_cost")))
+    return policy(every, calendar, age, np.array(True)), today, choices
+
+
+def read_doubts(site: Site) -> Doubts:
     """The ranges that the user gave, and the errors of fitted lifetimes. A blank end has no doubt on its side."""
-    table = inputs.tables["components"]
-    life = np.array([table["life_low"], table["life_high"]])
-    crt = np.array([table["crt_low"], table["crt_high"]]) / np.where(table["crt_months"] > 0, table["crt_months"], 1)
-    return Doubts([given.doubt for given in lives], np.nan_to_num(life, nan=1), np.nan_to_num(crt, nan=1))
+    life = np.array([site.column("life_low"), site.column("life_high")])
+    crt = np.array([site.column("crt_low"), site.column("crt_high")]) / np.where(
+        site.crt_months > 0, site.crt_months, 1
+    )
+    fits = [given.doubt for given in site.lives]
+    return Doubts(fits, np.nan_to_num(life, nan=1), np.nan_to_num(crt, nan=1), *_between_sites(site))
+
+
+def _between_sites(site: Site) -> tuple[Floats, Floats]:
+    """A typed spread moves all lives together. A part that `field` has not measured takes the others' mean."""
+    if site.inputs["site_spread"] is not None:
+        return np.full(len(site.lives), site.inputs["site_spread"]), np.ones(len(site.lives))
+    spread, shared = np.array([(life.site_spread, life.spread_shared) for life in site.lives]).T
+    measured = ~np.isnan(spread)
+    if not measured.any():
+        return np.zeros(spread.size), np.ones(spread.size)
+    shared = or_else(shared, 1.0)
+    return or_else(spread, np.sqrt(np.mean(spread[measured] ** 2))), np.where(measured, shared, shared[measured].mean())
 
 
 def read_target(inputs: Inputs) -> Target | None:
@@ -154,15 +169,3 @@ def read_target(inputs: Inputs) -> Target | None:
     if inputs["target_availability"] is None and inputs["target_failures"] is None:
         return None
     return Target(inputs["target_availability"], inputs["target_failures"], inputs["target_applies"] == "every year")
-
-
-def read_contract(inputs: Inputs, timeline: Timeline) -> Contract | None:
-    """The full-service contract, if one is to be priced."""
-    if inputs["supplier_cost_share"] is None:
-        if any(inputs[name] is not None for name in ("contract_years", "margin", "guaranteed_availability")):
-            inputs.warn("No full-service contract is priced, as its settings are incomplete.")
-        return None
-    return Contract(
-        inputs["contract_years"] or timeline.spans.size, inputs["supplier_cost_share"], inputs["margin"],
-        inputs["confidence"], inputs["guaranteed_availability"], inputs["penalty_rate"] or 0.0,
-    )  # fmt: skip

@@ -1,125 +1,164 @@
-"""The quote's answer in words. The live quote spells the headline again as a formula, and a test keeps them equal."""
+"""The quote's answer in words. The live quote spells the headline again as a formula, from the same messages."""
 
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from maintenance_tool._analyses.formats import listed, text
-from maintenance_tool._analyses.quote.assumptions import model_assumptions
-from maintenance_tool._analyses.quote.solution import Solution
-from maintenance_tool._arrays import Ints
-from maintenance_tool._models.inspection.plans import phases_of
+from maintenance_tool._analyses.formats import to_digits
+from maintenance_tool._analyses.quote.words import frequency_label, frequency_words, listing, money, plan_words
+from maintenance_tool._messages import Message, public, sentences
+from maintenance_tool._quote.ledger import PlanCost
+from maintenance_tool._quote.solution import Solution
 
 SAME = 1e-9  # relative differences below this are none
+ONCE = public("action.once", "Inspect once a year")
+UNDER_ONE, OVER_99 = public("share.under_one", "under 1%"), public("share.over_99", "over 99%")
+MORE_FAILURES = public("effect.any_failures", ", with more failures")
 
 
-def money(solution: Solution, amount: float) -> str:
-    """An amount with the customer's currency."""
-    return f"{solution.case.inputs['currency']} {text(amount, 'money')}"
+def whole_percent(number: Any) -> Message:
+    """Such as "13%"."""
+    return public("share.whole", "{number}%", number=number)
 
 
-def year_labels(solution: Solution) -> list[str]:
-    """The start, and each year."""
-    spans = solution.case.timeline.spans
-    return ["Start", *(f"{year}" + (f" ({span:.0%})" if span < 1 - 1e-9 else "") for year, span in enumerate(spans, 1))]
+def so_often(visits: Any) -> Message:
+    """What to do, for two or more visits a year."""
+    return public("action.yearly", "Inspect {visits} times a year", visits=visits)
 
 
-def plan_words(visits: Ints) -> str:
-    """A plan as "8 a year", or as "none in year 1 and 8 a year in years 2 to 11"."""
-    phases = phases_of(visits)
-    if len(phases) > 4:
-        return f"{visits.min()} to {visits.max()} a year in {len(phases)} phases"
-    words = []
-    for first, last, count in phases:
-        years = "" if len(phases) == 1 else f" in year {first}" if first == last else f" in years {first} to {last}"
-        words.append((f"{count} a year" if count else "none") + years)
-    return listed(words)
+def years_apart(years: Any) -> Message:
+    """What to do, for less than one visit a year."""
+    return public("action.rare", "Inspect every {years} years", years=years)
 
 
-def no_visits(solution: Solution) -> str:
+def cost_words(than: Message, share: Any) -> dict[str, Message]:
+    """Each way in which the cost may differ."""
+    return {
+        "same": public("effect.same", "the same cost as {than}", than=than),
+        "any": public("effect.any_cost", "dearer than {than}", than=than),
+        "less": public("effect.cheaper", "{share} cheaper than {than}", share=share, than=than),
+        "more": public("effect.dearer", "{share} dearer than {than}", share=share, than=than),
+    }
+
+
+def failure_words(share: Any) -> dict[str, Message | str]:
+    """Each way in which the failures may differ."""
+    return {
+        "same": "",
+        "any": MORE_FAILURES,
+        "less": public("effect.fewer", ", with {share} fewer failures", share=share),
+        "more": public("effect.more", ", with {share} more failures", share=share),
+    }
+
+
+def as_headline(action: Any, cost: Any, failures: Any = "") -> Message:
+    """What to do, and what it brings."""
+    return public("headline", "{action}: {cost}{failures}.", action=action, cost=cost, failures=failures)
+
+
+def no_visits(solution: Solution, cost: PlanCost) -> Message:
     """What to do when there are no inspections."""
-    return "Rely on the monitors" if solution.case.machine.monitored.any() else "Run to failure"
+    if cost.plan.policy.has_rule.any():
+        return public("action.rules", "Replace by the calendar, with no inspections")
+    if (cost.plan.policy.monitored * solution.study.parts.monitored).any():
+        return public("action.monitors", "Rely on the monitors")
+    return public("action.none", "Run to failure")
 
 
-def action(solution: Solution) -> str:
+def action(solution: Solution) -> Message:
     """What to do, as the start of the headline."""
-    visits = solution.proposed.visits
-    if visits.min() != visits.max():
-        return f"Inspect in phases ({plan_words(visits)})"
-    count = int(visits[0])
-    return {0: no_visits(solution), 1: "Inspect once a year"}.get(count, f"Inspect {count} times a year")
+    cost, visits = solution.proposed, solution.proposed.frequency
+    if visits is None:
+        return public("action.phases", "Inspect in phases ({phases})", phases=plan_words(cost.plan.calendar))
+    if not visits:
+        return no_visits(solution, cost)
+    if cost.plan.policy.key != solution.study.policy.key:
+        return public("action.optimised", "A plan for each part, with visits {visits}", visits=how_often(visits))
+    return years_apart(round(1 / visits)) if visits < 1 else ONCE if visits == 1 else so_often(visits)
 
 
-def baseline_words(solution: Solution) -> str:
+def how_often(visits: float) -> Message:
+    """Such as "8 times a year"."""
+    if visits < 1:
+        return public("often.rare", "every {years} years", years=round(1 / visits))
+    return public("often.yearly", "{visits:once|# times} a year", visits=visits)
+
+
+def baseline_words(solution: Solution) -> Message:
     """What the proposal is compared with."""
-    current, monitored = solution.case.inputs["current_inspections"], solution.case.machine.monitored.any()
-    return f"today's {current}" if current else "monitors alone" if monitored else "running to failure"
+    study, plan = solution.study, solution.plans[solution.baseline].plan
+    visits = plan.calendar.fixed or 0
+    if (
+        0 < visits < 1
+        or plan.policy.has_rule.any()
+        or (visits and plan.policy.key != solution.proposed.plan.policy.key)
+    ):
+        return public("than.plan", "today's plan")
+    if visits:
+        return public("than.today", "today's {visits}", visits=visits)
+    if (plan.policy.monitored * study.parts.monitored).any():
+        return public("than.monitors", "monitors alone")
+    return public("than.none", "running to failure")
 
 
-def _percent(new: float, old: float) -> str:
+def no_change(solution: Solution) -> Message:
+    """The effect of a proposal that is the baseline."""
+    if solution.baseline == "current":
+        return public("effect.no_change", "no change from today")
+    return public("effect.no_inspections", "no inspections")
+
+
+def change(new: float, old: float) -> tuple[str, Message]:
+    """How one figure stands to another, and by what share."""
+    if abs(new - old) <= SAME * old or not old:
+        return "same" if abs(new - old) <= SAME * old else "any", UNDER_ONE
     whole = math.floor(abs(new / old - 1) * 100 + 0.5)
-    if whole == 100 and 0 < new < old:
-        return "over 99%"
-    return f"{whole}%" if whole else "under 1%"
+    share = OVER_99 if whole == 100 and 0 < new < old else whole_percent(whole) if whole else UNDER_ONE
+    return "less" if new < old else "more", share
 
 
-def headline(solution: Solution) -> str:
+def headline(solution: Solution) -> Message:
     """The recommendation in a sentence."""
-    new, old, than = solution.proposed, solution.plans[solution.baseline], baseline_words(solution)
-    if abs(new.trmc - old.trmc) <= SAME * old.trmc:
-        cost = f"the same cost as {than}"
-    elif old.trmc == 0:
-        cost = f"dearer than {than}"
-    else:
-        cost = f"{_percent(new.trmc, old.trmc)} {'cheaper' if new.trmc < old.trmc else 'dearer'} than {than}"
-    if abs(new.failures - old.failures) <= SAME * old.failures:
-        failures = ""
-    elif old.failures == 0:
-        failures = ", with more failures"
-    else:
-        change = "fewer" if new.failures < old.failures else "more"
-        failures = f", with {_percent(new.failures, old.failures)} {change} failures"
-    if (new.visits == old.visits).all():
-        return f"{action(solution)}: {'no change from today' if 'current' in solution.plans else 'no inspections'}."
-    return f"{action(solution)}: {cost}{failures}."
+    new, old = solution.proposed, solution.plans[solution.baseline]
+    if new.plan == old.plan:
+        return as_headline(action(solution), no_change(solution))
+    (cost, by), (failures, share) = change(new.trmc, old.trmc), change(new.failures, old.failures)
+    return as_headline(action(solution), cost_words(baseline_words(solution), by)[cost], failure_words(share)[failures])
 
 
-def notes(solution: Solution) -> list[str]:
-    """How the proposal stands to the best fixed frequency and to the flexible plan."""
-    best, flexible, near = solution.plans["best"], solution.plans["flexible"], solution.near_best
-    unbroken = len(near) > 2 and near[-1] - near[0] == len(near) - 1
-    close = f"{near[0]} to {near[-1]}" if unbroken else listed([str(visits) for visits in near])
-    first = f"The cheapest fixed frequency is {solution.best_visits} a year"
-    first += f"; {close} are within 1% of its cost." if len(near) > 1 else "; no other is within 1% of its cost."
-    if abs(extra := solution.proposed.trmc - best.trmc) > SAME * best.trmc:
-        first += f" The proposal costs {money(solution, abs(extra))} {'more' if extra > 0 else 'less'}."
+def standing(solution: Solution) -> Message:
+    """How the proposal stands to the best fixed frequency."""
+    study, best, near, tried = solution.study, solution.plans["best"], solution.near_best, list(solution.sweep)
+    visits = frequency_words(solution.best_visits)
+    close = listing([frequency_label(each) for each in near])
+    if len(near) > 2 and near[0] >= 1 and tried.index(near[-1]) - tried.index(near[0]) == len(near) - 1:
+        close = public("standing.range", "{first} to {last}", first=near[0], last=near[-1])
+    parts = [
+        public("standing.near", "The cheapest fixed frequency is {visits}; {near} are within 1% of its cost.",
+            visits=visits, near=close)
+        if len(near) > 1
+        else public("standing.alone", "The cheapest fixed frequency is {visits}; no other is within 1% of its cost.",
+            visits=visits)
+    ]  # fmt: skip
+    if (extra := solution.proposed.trmc - best.trmc) > SAME * best.trmc:
+        parts.append(public("standing.more", "The proposal costs {amount} more.", amount=money(study, extra)))
+    elif extra < -SAME * best.trmc:
+        parts.append(public("standing.less", "The proposal costs {amount} less.", amount=money(study, -extra)))
     if (error := solution.proposed.standard_error) is not None:
-        first += (
-            f" The costs are simulated, with a sampling error of about {money(solution, float(f'{2 * error:.1g}'))}."
+        amount = money(study, to_digits(2 * error, 1))
+        parts.append(
+            public("standing.error", "The costs are simulated, with a sampling error of about {amount}.", amount=amount)
         )
-    case = solution.case
-    if case.target or case.machine.monitored.any():  # their notes matter more
-        return [first]
-    if len(phases_of(flexible.visits)) == 1:
-        return [first, "A flexible plan saves nothing more."]
-    saving = money(solution, best.trmc - flexible.trmc)
-    return [first, f"Flexible plan: {plan_words(flexible.visits)}. It saves {saving} on the cheapest fixed frequency."]
+    return sentences(*parts)
 
 
-def assumptions(solution: Solution) -> list[str]:
-    """What the figures rest on."""
-    timeline = solution.case.timeline
-    age = timeline.start_age_hours
-    return [
-        f"The horizon is {text(timeline.horizon_hours)} operating hours, or {timeline.years:.4g} years, "
-        + (f"from a machine age of {text(age)} hours." if age else "from new.")
-        + (" The last year counts pro rata." if timeline.spans[-1] < 1 - 1e-9 else ""),
-        "Maintenance cost is the total relevant maintenance cost (TRMC): inspections, planned replacements, call-outs, "
-        "parts and downtime. The figures are expected values; any one year will differ by chance.",
-        *model_assumptions(solution),
-        f"Prices grow by {timeline.inflation_rate:.2%} a year and are discounted at {timeline.discount_rate:.2%} a "
-        "year, from the middle of each year to the start. Totals are present values."
-        if timeline.discount_rate or timeline.inflation_rate
-        else "Amounts are at today's prices and are not discounted.",
-        *solution.case.build_ups,
-    ]
+def flexible_note(solution: Solution) -> Message:
+    """What a plan in phases would save."""
+    best, flexible = solution.plans["best"], solution.plans["flexible"]
+    if flexible.frequency is not None:
+        return public("flexible.nothing", "A flexible plan saves nothing more.")
+    return public(
+        "flexible.saves", "Flexible plan: {phases}. It saves {amount} on the cheapest fixed frequency.",
+        phases=plan_words(flexible.plan.calendar), amount=money(solution.study, best.trmc - flexible.trmc),
+    )  # fmt: skip

@@ -3,84 +3,106 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from maintenance_tool._analyses.quote import words
 from maintenance_tool._analyses.quote.section import Section
-from maintenance_tool._analyses.quote.sentences import year_labels
-from maintenance_tool._analyses.quote.solution import Solution
-from maintenance_tool._analyses.result import Format, Table
+from maintenance_tool._analyses.quote.words import Columns, Topic
+from maintenance_tool._analyses.result import Table
 from maintenance_tool._arrays import Floats
-from maintenance_tool._models.inspection.machine import FOUND
-from maintenance_tool._models.inspection.spares import WEEKS_PER_YEAR, base_stock, fill_rate
+from maintenance_tool._messages import public, sentences
+from maintenance_tool._quote.solution import Solution
+from maintenance_tool._quote.stock import Stocks, stocks_of
+from maintenance_tool._quote.study import Study
+from maintenance_tool._quote.timing import Timing
 
 _YEARS_ACROSS = 8
 _MOST_CELLS = 40_000  # of demand in a report
 
 
-def spares_section(solution: Solution) -> Section:
+def spares_section(solution: Solution, timing: Timing, unit_prices: Floats) -> Section:
     """A part without a lead time gets its demand, but no stock."""
-    case, inputs = solution.case, solution.case.inputs
-    events = solution.outlook.events(solution.proposed.visits)
-    demand, own = events.sum(axis=0), inputs.tables["components"]["lead_time_weeks"]
-    weeks = np.where(np.isnan(own), inputs["lead_time_weeks"] or np.nan, own)
-    stocks = np.full((weeks.size, 3), np.nan)
-    stocked = np.flatnonzero(weeks > 0)
-    stocks[stocked] = _stocks(solution, demand[stocked], events[FOUND, stocked], weeks[stocked] / WEEKS_PER_YEAR)
-    section = Section(tables=_demand_tables(solution, demand))
-    section.data["spares"] = [
-        {
-            "name": name,
-            "demand": by_year,
-            "lead_time_weeks": lead,
-            "first_year_stock": None if math.isnan(lead) else int(first),
-            "stock": None if math.isnan(lead) else int(stock),
-            "fill_rate": filled,
-        }
-        for name, by_year, lead, (first, stock, filled) in zip(
-            case.names, demand.tolist(), weeks.tolist(), stocks.tolist(), strict=True
-        )
+    study, stocks = solution.study, stocks_of(solution, timing)
+    names, numbers = (
+        [each[row] for row in stocks.first.tolist()] for each in (study.components.names, study.components.part_numbers)
+    )
+    labels = [f"{name} ({number})" if number else name for name, number in zip(names, numbers, strict=True)]
+
+    def whole(values: Floats) -> list[int | None]:
+        return [None if math.isnan(each) else round(each) for each in values.tolist()]
+
+    columns = {
+        "name": names,
+        "part_number": [each or None for each in numbers],
+        "demand": stocks.demand.tolist(),
+        "lead_time_weeks": stocks.lead_time_weeks.tolist(),
+        "first_year_stock": whole(stocks.first_year),
+        "stock": whole(stocks.any_year),
+        "fill_rate": stocks.fill_rate.tolist(),
+        "scheduled_peak": whole(stocks.peak),
+        "stock_if_ordered_ahead": whole(stocks.if_ordered_ahead),
+    }
+    data = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    tables = (
+        [_stock_table(study, stocks, labels, unit_prices[stocks.first])] if (stocks.lead_time_weeks > 0).any() else []
+    )
+    return Section({"spares": data}, [*tables, *_demand_tables(study, stocks.demand, labels)])
+
+
+def _stock_table(study: Study, stocks: Stocks, labels: list[str], prices: Floats) -> Table:
+    columns: Columns = [
+        (words.COMPONENT, "text"),
+        (public("spares.lead_time", "Lead time (weeks)"), "number"),
+        (public("spares.demand", "Demand in the busiest year"), "decimal"),
+        (public("spares.first", "Stock for year 1"), "integer"),
+        (public("spares.any", "Stock for any year"), "integer"),
+        (public("spares.filled", "Its lowest fill rate"), "percent"),
+        (words.in_currency(public("spares.value", "Its value"), study), "money"),
     ]
-    if stocked.size:
-        peak = (demand / case.timeline.spans).max(axis=1)
-        figures = np.column_stack([weeks, peak, stocks, stocks[:, 1] * case.machine.unit_price]).tolist()
-        table = Table(
-            "Spare parts to stock",
-            (
-                ("Component", "text"), ("Lead time (weeks)", "number"), ("Demand in the busiest year", "decimal"),
-                ("Stock for year 1", "integer"), ("Stock for any year", "integer"), ("Its lowest fill rate", "percent"),
-                (f"Its value, {inputs['currency']}", "money"),
-            ),
-            [(case.names[row], *figures[row]) for row in stocked],
-            f"The least stock that has {inputs['fill_rate'] * 100:.4g}% of the parts needed on the shelf, if each part "
-            "used is reordered at once. Neither the stock nor waiting for a part is in the maintenance cost.",
-        )  # fmt: skip
-        section.tables.insert(0, table)
-    return section
+    busiest = (stocks.demand / study.timeline.spans).max(axis=1)
+    figures = [
+        stocks.lead_time_weeks,
+        busiest,
+        stocks.first_year,
+        stocks.any_year,
+        stocks.fill_rate,
+        stocks.any_year * prices,
+    ]
+    note = public(
+        "spares.note",
+        "The least stock that has {share} of the parts needed in each year on the shelf, if each part used is "
+        "reordered "
+        "at once. Neither the stock nor waiting for a part is in the maintenance cost.",
+        share=words.percent(study.fill_rate),
+    )
+    if (stocks.peak > 0).any():
+        columns = [
+            *columns,
+            (public("spares.peak", "Most renewed on one day"), "integer"),
+            (public("spares.ahead", "Stock if those are ordered ahead"), "integer"),
+        ]
+        figures += [np.where(stocks.peak > 0, each, np.nan) for each in (stocks.peak, stocks.if_ordered_ahead)]
+        ahead = public(
+            "spares.ahead_note",
+            "Overhauls and calendar work are known in advance: order their parts ahead, and the smaller stock will do.",
+        )
+        note = sentences(note, ahead)
+    values = np.column_stack(figures).tolist()
+    rows = [(labels[at], *values[at]) for at in np.flatnonzero(stocks.lead_time_weeks > 0).tolist()]
+    return Table(public("spares.title", "Spare parts to stock"), columns, rows, note, topic=Topic.SPARES)
 
 
-def _stocks(solution: Solution, demand: Floats, found: Floats, lead: Floats) -> Floats:
-    """A row for each part: the stock for year 1, the stock for any year, and the lowest fill rate of the latter."""
-    visits, spans = solution.proposed.visits, solution.case.timeline.spans
-    demand, found = demand / spans, np.where(visits > 0, found, 0.0) / spans
-    # Among years with one frequency, the busiest needs the most stock.
-    busiest = [np.where(visits == each, demand, -1.0).argmax(axis=1) for each in set(visits.tolist())]
-    years = np.column_stack([np.zeros(len(demand), dtype=np.intp), *busiest])
-    demand, found = (np.take_along_axis(each, years, axis=1) for each in (demand, found))
-    needs = (np.maximum(demand - found, 0.0), found, visits[years], lead[:, None])
-    stock = base_stock(*needs, solution.case.inputs["fill_rate"])
-    most = stock.max(axis=1)
-    return np.column_stack([stock[:, 0], most, fill_rate(most[:, None], *needs).min(axis=1)])
-
-
-def _demand_tables(solution: Solution, demand: Floats) -> list[Table]:
-    names, labels = solution.case.names, year_labels(solution)[1:]
+def _demand_tables(study: Study, demand: Floats, names: list[str]) -> Iterator[Table]:
+    labels = words.year_labels(study.timeline)[1:]
     shown = min(len(labels), max(_MOST_CELLS // len(names), 1))
-    tables = []
     for years in np.array_split(np.arange(shown), math.ceil(shown / _YEARS_ACROSS)):
-        columns: list[tuple[str, Format]] = [("Component", "text"), *((f"Year {labels[y]}", "decimal") for y in years)]
-        title = f"Parts used, years {years[0] + 1} to {years[-1] + 1}" if years.size > 1 else "Parts used, year 1"
-        cut = shown < len(labels) and years[-1] == shown - 1
+        heads = (public("spares.year", "Year {year}", year=labels[year]) for year in years)
+        columns: Columns = [(words.COMPONENT, "text"), *((head, "decimal") for head in heads)]
+        title = public("spares.used_first", "Parts used, year 1")
+        if years.size > 1:
+            title = public("spares.used", "Parts used, years {first} to {last}", first=years[0] + 1, last=years[-1] + 1)
+        note = public("spares.cut", "The later years are left out.") if years[-1] == shown - 1 < len(labels) - 1 else ""
         rows = [(name, *row) for name, row in zip(names, demand[:, years].tolist(), strict=True)]
-        tables.append(Table(title, columns, rows, "The JSON has the later years." * bool(cut), terminal=False))
-    return tables
+        yield Table(title, columns, rows, note, terminal=False, topic=Topic.SPARES)

@@ -3,41 +3,53 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from maintenance_tool import _limits
-from maintenance_tool._analyses.lifetime_inputs import LIFE_COLUMNS
-from maintenance_tool._analyses.quote.case import Case, read_case
+from maintenance_tool._analyses.lifetime_inputs import DATA_SHEET_COLUMNS, LIFE_COLUMNS
+from maintenance_tool._analyses.quote import words
 from maintenance_tool._analyses.quote.inputs import COMPONENTS, COST_SETTINGS
-from maintenance_tool._analyses.quote.option_inputs import MODEL_COLUMNS, MODEL_SETTINGS
+from maintenance_tool._analyses.quote.option_inputs import MODEL_SETTINGS
+from maintenance_tool._analyses.quote.prices import PriceKind
+from maintenance_tool._analyses.quote.reading import Reading, read_study
 from maintenance_tool._analyses.quote.section import Section
-from maintenance_tool._analyses.quote.solution import Solution, solve
+from maintenance_tool._analyses.quote.words import Topic
 from maintenance_tool._analyses.result import Format, Table
-from maintenance_tool._errors import InputError, NoAnswerError, Place, faults_of
+from maintenance_tool._errors import InputError, Place, faults_of
 from maintenance_tool._inputs.checked import Inputs, check, no_progress
 from maintenance_tool._inputs.columns import did_you_mean
 from maintenance_tool._inputs.fields import NUMERIC, Field, key, same_name
 from maintenance_tool._inputs.findings import Findings
 from maintenance_tool._inputs.raw import RawInputs
-from maintenance_tool._models.inspection.sensitivity import changed
+from maintenance_tool._messages import Message, public, sentences
+from maintenance_tool._quote.sensitivity import LIFE, changed
+from maintenance_tool._quote.solution import NoPlanMeetsError, Solution, solve_by
+from maintenance_tool._quote.study import Study
 
 _MOST_VALUES = {"what_if_rows": 20, "what_if_columns": 8}
 _MOST_COMPONENT_CELLS = 500_000
-_MOST_SIMULATED_CELLS = 25
+_MOST_SLOW_CELLS = 25  # where they are simulated or optimised
 _VISITS = Field(
-    "inspections", "Inspections a year", "integer", "", minimum=0, maximum=_limits.VISITS_PER_YEAR,
+    "inspections", "Inspections a year", "number", "", minimum=0, maximum=_limits.VISITS_PER_YEAR,
     aliases=("inspections_per_year", "visits"),
 )  # fmt: skip
 _LIFE = Field("life", "Life", "share", "", minimum=0.05, maximum=20)
 _SETTINGS = (_VISITS, *(each for each in (*COST_SETTINGS, *MODEL_SETTINGS) if each.kind in NUMERIC))
 _NO_EFFECT = ("life_low", "life_high", "crt_low", "crt_high", "lead_time_weeks")
 _COLUMNS = (_LIFE, *(each for each in COMPONENTS.columns if each.kind in NUMERIC and each.name not in _NO_EFFECT))
-# What changes the renewal counts. For any other input, the quote's own are used again.
-_WEAR = {each.name for each in (_LIFE, *LIFE_COLUMNS, *MODEL_COLUMNS)} | {
-    "hours_per_year", "horizon_hours", "horizon_years", "start_age_hours",
+_LABELS = {
+    _VISITS.name: words.INSPECTIONS_A_YEAR, LIFE: public("what_if.life", "Life"),
+    "crt_months": public("lives.crt", "CRT (months)"), "shape": public("what_if.shape", "Shape"),
+    "discount_rate": public("rate.discount", "Discount rate"),
+    "inflation_rate": public("rate.inflation", "Inflation rate"),
+    "hours_per_year": public("what_if.hours", "Operating hours a year"),
+    "detection": public("options.detection", "Detection"),
+    "downtime_hours": public("what_if.downtime", "Downtime of a failure (hours)"),
+    "horizon_years": public("what_if.horizon", "Horizon in years"), "positions": public("word.positions", "Positions"),
 }  # fmt: skip
 
 
@@ -50,11 +62,16 @@ class Axis:
     rows: list[int] | None  # of the components table; None for a setting
     component: str | None
     values: list[float]
+    name: str  # of the input, for the reader
 
     @property
     def label(self) -> str:
         """The input, with its component."""
-        return f"{self.component}: {self.field.heading}" if self.component else self.field.heading
+        return (
+            public("risk.of", "{what}: {figure}", what=self.component, figure=self.name)
+            if self.component
+            else self.name
+        )
 
     @property
     def data(self) -> dict[str, Any]:
@@ -63,12 +80,16 @@ class Axis:
 
     def shown(self, value: float) -> str:
         """A value as a heading."""
-        return f"{value * 100:.6g}%" if self.field.kind == "share" else f"{value:,.10g}"
+        return (
+            words.percent(value)
+            if self.field.kind == "share"
+            else public("tornado.amount", "{value:,.10g}", value=value)
+        )
 
 
-def read_axes(inputs: Inputs) -> list[Axis]:
+def read_axes(inputs: Inputs, kinds: Sequence[PriceKind]) -> list[Axis]:
     """The rows, the columns, both or neither. Faults are recorded."""
-    axes = [axis for name in _MOST_VALUES if inputs[name] and (axis := _read_axis(inputs, name))]
+    axes = [axis for name in _MOST_VALUES if inputs[name] and (axis := _read_axis(inputs, name, kinds))]
     if len(axes) == 2:
         one, other = axes
         overlap = one.rows is other.rows or bool(set(one.rows or ()) & set(other.rows or ()))
@@ -77,14 +98,18 @@ def read_axes(inputs: Inputs) -> list[Axis]:
     return axes
 
 
-def _read_axis(inputs: Inputs, setting: str) -> Axis | None:
+def _read_axis(inputs: Inputs, setting: str, kinds: Sequence[PriceKind]) -> Axis | None:
     table = inputs.tables["components"]
     named, equals, listed = inputs[setting].rpartition("=")
     component, _, name = (part.strip() for part in named.rpartition(":"))
     rows = [
         row for row, each in enumerate(table["component"]) if not component or same_name(each) == same_name(component)
     ]
-    fields = _COLUMNS if component else (*_SETTINGS, *_COLUMNS)
+    settings = (
+        *_SETTINGS,
+        *(inputs.fields[each] for each in (*(kind.name for kind in kinds), "warranty_years") if each in inputs.fields),
+    )
+    fields = _COLUMNS if component else (*settings, *_COLUMNS)
     field = next((each for each in fields if key(name) in each.keys), None)
     problem = ""
     if not equals or not listed.strip():
@@ -96,7 +121,9 @@ def _read_axis(inputs: Inputs, setting: str) -> Axis | None:
         )
     elif component and not rows:
         problem = f'there is no component "{component}".{did_you_mean(component, table["component"][:500])}'
-    elif field in LIFE_COLUMNS and not (rows := [row for row in rows if table[field.name][row] >= 0]):
+    elif field.name in (each.name for each in (*LIFE_COLUMNS, *DATA_SHEET_COLUMNS)) and not (
+        rows := [row for row in rows if table[field.name][row] >= 0]
+    ):
         problem = (
             f'no {field.label} is typed in the Components table for this. Vary "life", such as "life = 80%; 120%".'
         )
@@ -104,10 +131,10 @@ def _read_axis(inputs: Inputs, setting: str) -> Axis | None:
         inputs.fault(setting, problem)
         return None
     values = _values(inputs, setting, field, listed)
-    is_setting = not component and field in _SETTINGS
-    return Axis(
-        setting, field, None if is_setting else rows, table["component"][rows[0]] if component else None, values
-    )
+    is_setting = not component and field in settings
+    label = ({kind.name: kind.label for kind in kinds} | _LABELS).get(field.name, field.heading)
+    part = table["component"][rows[0]] if component else None
+    return Axis(setting, field, None if is_setting else rows, part, values, label)
 
 
 def _values(inputs: Inputs, setting: str, field: Field, listed: str) -> list[float]:
@@ -127,13 +154,14 @@ def _values(inputs: Inputs, setting: str, field: Field, listed: str) -> list[flo
             parsed.stop_if_faulty()
         except InputError as error:
             inputs.fault(setting, faults_of(error)[0].message)
-        values.append(parsed[field.name])
+        value = parsed[field.name]
+        values.append(int(value) if field is _VISITS and value is not None and value == int(value) else value)
     return values
 
 
-def _varied(case: Case, choices: list[tuple[Axis, float]]) -> Case:
-    """The case read again with these values, so that they meet every rule and build-up that typed ones do."""
-    inputs, findings = case.inputs, Findings()
+def _varied(inputs: Inputs, reading: Reading, choices: list[tuple[Axis, float]]) -> Study:
+    """The study read again with these values, so that they meet every rule and build-up that typed ones do."""
+    findings = Findings()
     settings, raw = dict(inputs.settings), dict(inputs.raw.settings)
     table = replace(inputs.tables["components"], findings=findings, columns=dict(inputs.tables["components"].columns))
     stretch = np.ones(len(table))
@@ -152,77 +180,92 @@ def _varied(case: Case, choices: list[tuple[Axis, float]]) -> Case:
             column[axis.rows] = value
     settings["contract_years"] = None  # it may outlast a shorter horizon, and does not bear on the cost
     tables = {**inputs.tables, "components": table}
-    varied = read_case(
-        Inputs(inputs.fields, replace(inputs.raw, settings=raw), findings, settings, tables, no_progress)
-    )
-    return replace(varied, machine=changed(varied.machine, "life", stretch))
+    changed_inputs = Inputs(inputs.fields, replace(inputs.raw, settings=raw), findings, settings, tables, no_progress)
+    varied = read_study(changed_inputs, reading.price_kinds, reading.findings)
+    factors = stretch[np.searchsorted(table.rows, varied.sheet_rows)]
+    return replace(varied.study, parts=changed(varied.study.parts, LIFE, factors))
 
 
-def _cell(solution: Solution, choices: list[tuple[Axis, float]]) -> tuple[float, float, int | None]:
+def _cell(
+    inputs: Inputs, reading: Reading, solution: Solution, choices: list[tuple[Axis, float]]
+) -> tuple[float, float, float | None]:
     """The proposal's TRMC and failures, and the best frequency. All are blank where no plan meets a proposed target."""
-    same_wear = not any(axis.field.name in _WEAR for axis, _ in choices)
     try:
-        case = _varied(solution.case, choices)
-        solved = solve(case, solution.outlook.per_position if same_wear else None)
+        solved = solve_by(_varied(inputs, reading, choices), solution)
+    except NoPlanMeetsError:
+        return np.nan, np.nan, None
     except InputError as error:
-        if type(error) is NoAnswerError and solution.case.proposed == "target":
-            return np.nan, np.nan, None
         values = " and ".join(f"{axis.label} {axis.shown(value)}" for axis, value in choices)
-        solution.case.inputs.fault(choices[0][0].setting, f"with {values}: {faults_of(error)[0]}")
+        inputs.fault(choices[0][0].setting, f"with {values}: {faults_of(error)[0]}")
         raise
     return solved.proposed.trmc, solved.proposed.failures, solved.best_visits
 
 
-def what_if_section(solution: Solution, axes: list[Axis]) -> Section:
+def what_if_section(inputs: Inputs, reading: Reading, solution: Solution, axes: list[Axis]) -> Section:
     """One table each for the proposal's cost, its failures, and the best frequency."""
     if not axes:
         return Section({"what_if": None})
-    case, down, across = solution.case, axes[0], axes[1] if len(axes) > 1 else None
+    study, down, across = solution.study, axes[0], axes[1] if len(axes) > 1 else None
     others = [[(across, value)] for value in across.values] if across else [[]]
     count = len(down.values) * len(others)
-    simulates = case.machine.simulated.any() or any(axis.field.name == "opportunistic_detection" for axis in axes)
-    most = min(_MOST_COMPONENT_CELLS // len(case.names), _MOST_SIMULATED_CELLS if simulates else count)
-    if count > most:
-        case.inputs.fault(
-            down.setting, f"{count} cells are over the limit of {most} for this machine. Give fewer values."
-        )
-        case.inputs.stop_if_faulty()
+    simulates = solution.costing.simulated.any() or any(axis.field.name == "opportunistic_detection" for axis in axes)
+    slow = simulates or study.proposed == "optimised"
+    most = _MOST_COMPONENT_CELLS // len(study.parts) // (1 if solution.method == "formula" else 100)
+    if count > (most := min(max(most, 4), _MOST_SLOW_CELLS if slow else count)):
+        inputs.fault(down.setting, f"{count} cells are over the limit of {most} for this machine. Give fewer values.")
+        inputs.stop_if_faulty()
     cells = []
     for value in down.values:
         for other in others:
-            cells.append(_cell(solution, [(down, value), *other]))
-            case.inputs.progress("Filling the what-if table", len(cells), count)
+            cells.append(_cell(inputs, reading, solution, [(down, value), *other]))
+            inputs.progress("Filling the what-if table", len(cells), count)
     trmc, failures, best = (
         [list(each[start : start + len(others)]) for start in range(0, count, len(others))]
         for each in zip(*cells, strict=True)
     )
+    columns_note = public("what_if.across", "Across: {input}.", input=across.label) if across else None
 
-    grid = np.array(trmc)
-    idle = [axis for at, axis in enumerate(axes) if len(axis.values) > 1 and not np.ptp(grid, axis=at).any()]
-    warnings = [f"In the what-if table, {axis.label} changes nothing. Check that the quote uses it." for axis in idle]
-    if (highest := len(solution.sweep) - 1) != solution.best_visits and any(highest in row for row in best):
-        warnings.append(
-            f"In the what-if table, {highest} inspections a year is the most that was tried. More may be cheaper "
-            "there: raise Most inspections (max_inspections)."
-        )
-
-    def table(title: str, format: Format, grid: list[list[Any]], note: str = "") -> Table:
-        heads = [across.shown(value) for value in across.values] if across else [title]
+    def table(what: Message, format: Format, grid: list[list[Any]], *notes: str | None) -> Table:
+        heads = [across.shown(value) for value in across.values] if across else [what]
         columns: list[tuple[str, Format]] = [(down.label, "text"), *((head, format) for head in heads)]
         rows = [(down.shown(value), *row) for value, row in zip(down.values, grid, strict=True)]
-        return Table(f"What if: {title}", columns, rows, " ".join(filter(None, (columns_note, note))))
+        title = public("what_if.title", "What if: {what}", what=what)
+        return Table(title, columns, rows, sentences(columns_note, *notes), topic=Topic.WHAT_IF)
 
-    columns_note = f"Across: {across.label}." if across else ""
-    chosen = case.proposed in ("best", "flexible", "target") and all(axis.field is not _VISITS for axis in axes)
-    notes = ["The plan is chosen anew in each cell."] * chosen + ["Simulated."] * bool(simulates)
-    notes += ["A blank: no plan meets the target."] * any(cell[2] is None for cell in cells)
-    data = {"rows": down.data, "columns": across and across.data}
-    return Section(
-        {"what_if": {**data, "trmc": trmc, "failures": failures, "best_inspections": best}},
-        [
-            table("TRMC", "money", trmc, " ".join(notes)),
-            table("failures", "decimal", failures),
-            table("best frequency", "integer", best),
-        ],
-        warnings=warnings,
+    chosen = study.proposed in ("best", "flexible", "target", "optimised") and all(
+        each.field is not _VISITS for each in axes
     )
+    notes = (
+        public("what_if.chosen", "The plan is chosen anew in each cell.") if chosen else None,
+        public("what_if.simulated", "Simulated.") if simulates else None,
+        public("what_if.blank", "A blank: no plan meets the target.")
+        if any(cell[2] is None for cell in cells)
+        else None,
+    )
+    data = {
+        "rows": down.data,
+        "columns": across and across.data,
+        "trmc": trmc,
+        "failures": failures,
+        "best_inspections": best,
+    }
+    tables = [
+        table(words.TRMC, "money", trmc, *notes),
+        table(public("what_if.failures", "failures"), "decimal", failures),
+        table(public("what_if.best", "best frequency"), "number", best),
+    ]
+    return Section({"what_if": data}, tables, warnings=list(_warnings(solution, axes, trmc, best)))
+
+
+def _warnings(solution: Solution, axes: list[Axis], trmc: list[list[Any]], best: list[list[Any]]) -> Iterator[Message]:
+    for at, axis in enumerate(axes):
+        if len(axis.values) > 1 and not np.ptp(np.array(trmc), axis=at).any():
+            template = "In the what-if table, {input} changes nothing. Check that the quote uses it."
+            yield Message("what_if.idle", template, input=axis.label)
+    if (highest := solution.study.most_visits) != solution.best_visits and any(highest in row for row in best):
+        yield Message(
+            "what_if.at_most",
+            "In the what-if table, {visits} inspections a year is the most that was tried. More may be cheaper there: "
+            "raise Most inspections (max_inspections).",
+            visits=highest,
+        )

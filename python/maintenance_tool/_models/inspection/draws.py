@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +14,14 @@ from maintenance_tool._lifetimes.distributions import Exponential, Lifetime
 from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
 from maintenance_tool._lifetimes.rates import RenewalRate
 from maintenance_tool._models.inspection.detection import EXPONENTIAL, FIXED, varying_crt
-from maintenance_tool._models.inspection.machine import Machine
-from maintenance_tool._models.inspection.wear import age_at_hazard, of_family, two_parameters
+from maintenance_tool._models.inspection.parts import Parts, of_family
+from maintenance_tool._models.inspection.wear import age_at_hazard
 
 Keys = NDArray[np.uint64]
 NEVER = 1e9  # years; a finite stand-in for a life that outlasts any horizon
 _GOLDEN = 0x9E3779B97F4A7C15
 _P90 = float(special.ndtri(0.9))
+_STRANDS = 2.0**20  # a stream of defects is so many positions, each with so small a share that it has at most one
 _LONGEST_CRT = 14.0  # as a cumulative hazard: one CRT in a million is longer
 
 
@@ -57,9 +58,17 @@ class Doubts:
     fits: Sequence[Doubt | None]
     life_range: Floats  # by low or high, and component
     crt_range: Floats
+    # By component: the SD between sites of the logarithm of its life, and the share of that variance that all share.
+    site_spread: Floats = field(default_factory=lambda: np.zeros(1))
+    spread_shared: Floats = field(default_factory=lambda: np.ones(1))
+
+    @property
+    def by_component(self) -> bool:
+        """Whether any component has a doubt of its own."""
+        return any(self.fits) or bool((self.life_range != 1).any() or (self.crt_range != 1).any())
 
     def __bool__(self) -> bool:
-        return any(self.fits) or bool((self.life_range != 1).any() or (self.crt_range != 1).any())
+        return self.by_component or bool(self.site_spread.any())
 
 
 def _factors(ranges: Floats, runs: int, rng: np.random.Generator) -> Floats:
@@ -93,65 +102,65 @@ class _Bands:
 
 
 class Lives:
-    """A machine's lives and CRTs as arrays, in years. A cell is a component, or with doubt a component in one run."""
+    """Lives and CRTs as arrays, in years. A cell is a component, or with doubt a component in one run."""
 
-    def __init__(self, machine: Machine, hours_per_year: float) -> None:
-        self._machine = machine
-        kinds = [type(life) for life in machine.lives]
-        self._kinds = list(dict.fromkeys(kinds))
-        self._kind = np.array([self._kinds.index(kind) for kind in kinds])
-        self._crt_kinds = np.unique(machine.crt_distribution).tolist()
-        rates = {row: life for row, life in enumerate(machine.lives) if isinstance(life, RenewalRate)}
-        self._bands = _Bands(rates, len(kinds)) if rates else None
-        values = [two_parameters(life) if isinstance(life, Lifetime) else [1.0, 1.0] for life in machine.lives]
-        self._given = np.vstack(
-            [np.transpose(values), np.full(len(kinds), 1 / hours_per_year), machine.crt_months / 12]
-        )
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+        self._families = list(parts.by_family())
+        self._crt_kinds = np.unique(parts.crt_distribution).tolist()
+        rates = {row: parts.rates[int(parts.first[row])] for row in np.flatnonzero(parts.is_rate).tolist()}
+        self._bands = _Bands(rates, len(parts)) if rates else None
+        self._given = np.vstack([parts.first, parts.second, 1 / parts.wear_per_year, parts.crt_months / 12])
         self._first, self._second, self._stretch, self._crt = self._given
-        # A renewal rate is a Poisson process, which is what repairs that never renew give.
-        self.renewed = np.where([kind is RenewalRate for kind in kinds], 0.0, machine.repair_quality)
+        # A renewal rate is a Poisson process, which is what repairs that never renew give. Outside a redundant
+        # group its defects do not wait for each other, however many show at once.
+        self.renewed = np.where(parts.is_rate, 0.0, parts.repair_quality)
+        self.streams = parts.is_rate & ~parts.redundant
+        self._strands = np.where(self.streams, _STRANDS, 1.0)
+        self.positions = parts.positions * self._strands
 
     def draw_doubt(self, doubts: Doubts, runs: int, rng: np.random.Generator) -> None:
         """Give each of the next runs its own lives and CRTs."""
         first, second, stretch, crt = np.repeat(self._given[:, None], runs, axis=1)
-        for row, (life, doubt) in enumerate(zip(self._machine.lives, doubts.fits, strict=True)):
-            if doubt and isinstance(life, Lifetime):
+        for row, doubt in enumerate(doubts.fits):
+            if doubt and isinstance(life := self._parts.life(row), Lifetime):
                 drawn = plausible_lifetimes(life, doubt, runs, rng)
                 for values, name in zip((first, second), drawn._parameters, strict=False):
                     values[:, row] = getattr(drawn, name)
         stretch *= _factors(doubts.life_range, runs, rng)
         crt *= _factors(doubts.crt_range, runs, rng)
+        if doubts.site_spread.any():
+            scores = np.sqrt(doubts.spread_shared) * rng.standard_normal((runs, 1))
+            if (doubts.spread_shared < 1).any():
+                scores = scores + np.sqrt(1 - doubts.spread_shared) * rng.standard_normal(stretch.shape)
+            stretch *= np.exp(doubts.site_spread * scores)
         self._first, self._second, self._stretch, self._crt = (each.ravel() for each in (first, second, stretch, crt))
 
-    def chance_of_damage(self, years: float) -> Floats:
-        """By run (or for all runs) and component: a bound on the chance that a first part shows damage in time.
-
-        It is 1 in redundant groups, which are simulated whole.
-        """
-        machine, count = self._machine, len(self._kind)
+    def chance_of_damage(self, years: Floats) -> Floats:
+        """By run (or for all runs) and component: a bound on the chance that a first part shows damage in its years."""
+        parts, count = self._parts, len(self._parts)
         component = np.arange(self._crt.size) % count
         longest = self.crt(np.arange(self._crt.size), component, np.full(component.size, _LONGEST_CRT))
-        ages = (years + longest) / np.minimum(machine.cleaning_factor, 1)[component] / self._stretch
+        ages = (years[component] + longest) / np.minimum(parts.cleaning_factor, 1)[component] / self._stretch
         ages, first, second = (each.reshape(-1, count) for each in (ages, self._first, self._second))
         hazard = np.empty(ages.shape)
-        for number, kind in enumerate(self._kinds):
-            at = self._kind == number
-            if issubclass(kind, Lifetime):
-                hazard[:, at] = of_family(kind, first[:, at], second[:, at]).cumulative_hazard(ages[:, at])
-            elif self._bands:
-                hazard[:, at] = self._bands.count(ages)
-        return np.where(machine.redundant, 1.0, -np.expm1(-hazard))
+        for family, at in self._families:
+            hazard[:, at] = of_family(family, first[:, at], second[:, at]).cumulative_hazard(ages[:, at])
+        if self._bands:
+            hazard[:, parts.is_rate] = self._bands.count(ages)
+        return -np.expm1(-hazard / self._strands)
 
     def age(self, cell: Ints, component: Ints, hazard: Floats) -> Floats:
         """The age at which each part's cumulative hazard reaches this value."""
-        ages = np.empty(hazard.size)
+        ages, families = np.empty(hazard.size), self._parts.family
         with np.errstate(over="ignore"):
-            for number, kind in enumerate(self._kinds):
-                at = slice(None) if len(self._kinds) == 1 else np.flatnonzero(self._kind[component] == number)
-                if issubclass(kind, Lifetime):
-                    ages[at] = age_at_hazard(kind, self._first[cell[at]], self._second[cell[at]], hazard[at])
-                elif self._bands:
-                    ages[at] = self._bands.age(component[at], hazard[at])
+            for family, rows in self._families:
+                every = rows.size == families.size
+                at = slice(None) if every else np.flatnonzero(families[component] == families[rows[0]])
+                ages[at] = age_at_hazard(family, self._first[cell[at]], self._second[cell[at]], hazard[at])
+            if self._bands:
+                at = np.flatnonzero(self._parts.is_rate[component])
+                ages[at] = self._bands.age(component[at], hazard[at] * self._strands[component[at]])
             return np.minimum(ages * self._stretch[cell], NEVER)
 
     @property
@@ -164,8 +173,8 @@ class Lives:
         crt = self._crt[cell]
         for kind in self._crt_kinds:
             if kind != FIXED and hazard is not None:
-                at = np.flatnonzero(self._machine.crt_distribution[component] == kind)
-                variation = self._machine.crt_variation[component[at]]
+                at = np.flatnonzero(self._parts.crt_distribution[component] == kind)
+                variation = self._parts.crt_variation[component[at]]
                 unit = Exponential(1.0) if kind == EXPONENTIAL else varying_crt(kind, 1.0, variation)
                 values = [getattr(unit, name) for name in unit._parameters]
                 crt[at] *= age_at_hazard(type(unit), values[0], values[-1], hazard[at])

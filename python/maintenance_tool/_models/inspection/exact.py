@@ -158,8 +158,8 @@ class Routine:
                     solved = lattice.solve(fates, ages, slice(None) if ages is None else rows)
                     totals_by_offset[phase, offset] = lattice.running_totals(solved)
                 later = int(np.searchsorted(edges, start + INSTANT))
-                events = lattice.events_before(totals_by_offset[phase, offset], np.minimum(edges[later:], end) - shift)
-                so_far[..., later:] += events[:, rows] if ages is None else events
+                counts = lattice.events_before(totals_by_offset[phase, offset], np.minimum(edges[later:], end) - shift)
+                so_far[..., later:] += counts[:, rows] if ages is None else counts
                 before = None
         return np.maximum(np.diff(so_far), 0.0)
 

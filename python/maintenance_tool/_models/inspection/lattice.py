@@ -191,7 +191,7 @@ class Lattice:
     def new_at(self, time: float) -> InPlace:
         """One new part in each position, at a time in the first period."""
         times = self.origin + np.arange(self._lags * self.grid.cells + 1) * self.grid.cell
-        born, lasting = np.full((len(self.parts), 1), time), self._survival(times - time)[:, None]
+        born, lasting = np.full((len(self.parts), 1), time), self._survival(np.subtract(times, time))[:, None]
         return InPlace(times, born, born, lasting, np.zeros((len(self.parts), 1, 0)))
 
     @cached_property

@@ -17,7 +17,6 @@ class Timeline:
 
     hours_per_year: float
     horizon_hours: float
-    start_age_hours: float = 0.0
     discount_rate: float = 0.0
     inflation_rate: float = 0.0
 
@@ -31,12 +30,7 @@ class Timeline:
         """The boundaries between the years, in years from the start."""
         return np.append(np.arange(max(math.ceil(self.years - 1e-9), 1), dtype=float), self.years)
 
-    @property
-    def ages(self) -> Floats:
-        """The machine's age at each boundary, in operating hours."""
-        return self.start_age_hours + self.edges * self.hours_per_year
-
-    @property
+    @cached_property
     def spans(self) -> Floats:
         """The share of each year that is used."""
         return np.diff(self.edges)
@@ -56,7 +50,7 @@ class Timeline:
         """The present value of one unit paid in each year."""
         return (1 + self.discount_rate) ** -self.middles
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         """The present value of one unit at today's prices in each year."""
         return self.price_level * self.discount

@@ -1,32 +1,20 @@
 """Renewals by year, with imperfect repair and with life gained by cleaning.
 
 A repair that renews a part with probability q, and otherwise leaves its age, gives cycles between true renewals with
-survival S**q, and 1/q repairs to a cycle (Brown and Proschan). Cleaning slows the clock on which a part ages.
+survival S**q, and 1/q repairs to a cycle (Brown and Proschan). At q = 0, which is minimal repair, the repairs are
+the cumulative hazard. Cleaning slows the clock on which a part ages.
 """
 
 from __future__ import annotations
-
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from maintenance_tool._arrays import Bools, Floats
-from maintenance_tool._lifetimes.distributions import (
-    Exponential,
-    Gamma,
-    Lifetime,
-    Lognormal,
-    Normal,
-    Weibull,
-    parameters,
-    stretched,
-)
-from maintenance_tool._lifetimes.rates import Life, RenewalRate
-from maintenance_tool._lifetimes.renewal import renewal_table, renewals
-from maintenance_tool._models.inspection.machine import Machine
-from maintenance_tool._models.inspection.timeline import Timeline
+from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lifetime, Lognormal, Normal, Weibull
+from maintenance_tool._lifetimes.renewal import renewals
+from maintenance_tool._models.inspection.parts import Parts, of_family
 from maintenance_tool._models.quadrature import tanh_sinh
 
 _UNDERFLOW = 700.0  # the largest cumulative hazard whose survival is still a number
@@ -52,23 +40,6 @@ def age_at_hazard(family: type[Lifetime], first: Floats, second: Floats, hazard:
     late = np.minimum(hazard[~early], _UNDERFLOW)
     age[~early] = special.gammainccinv(shape[~early], np.exp(-late)) + hazard[~early] - late
     return second * age
-
-
-def two_parameters(life: Lifetime) -> list[float]:
-    """One part's parameters in the constructor's order. An exponential life gets a second that is never used."""
-    return [*map(float, parameters(life).values()), 1.0][:2]
-
-
-def of_family(family: type[Lifetime], first: Floats, second: Floats) -> Lifetime:
-    """The lifetimes with these parameters."""
-    return family(*(first, second)[: len(family._parameters)])
-
-
-def longer(life: Life, factor: float) -> Life:
-    """A life of any kind, `factor` times as long."""
-    if isinstance(life, RenewalRate):
-        return RenewalRate(tuple(end * factor for end in life.ends), life.counts)
-    return stretched(life, factor)
 
 
 class _Cycle(Lifetime):
@@ -118,47 +89,39 @@ class _Cycle(Lifetime):
         return self._part._power_at_zero
 
 
-def yearly_renewals(lives: Sequence[Life], timeline: Timeline) -> Floats:
-    """Renewals per position by component and year: differences of M at the machine's ages."""
-    return np.maximum(np.diff(renewal_table(lives, timeline.ages), axis=1), 0.0)
+def renewals_between(parts: Parts, edges: Floats, visited: Bools) -> Floats:
+    """Renewals per position, by component and the bins between `edges`, were none found early.
+
+    The edges are in years from the start, and there is cleaning in the bins that are `visited`.
+    """
+    years = np.column_stack([parts.age, np.broadcast_to(np.diff(edges), (len(parts), edges.size - 1))])
+    cleaned = np.append(parts.past_inspections > 0, np.broadcast_to(visited, edges.size - 1))
+    ages = np.cumsum(years / np.where(cleaned, parts.cleaning_factor[:, None], 1.0), axis=1)
+    return np.maximum(np.diff(repairs_by(parts, ages * parts.wear_per_year[:, None])), 0.0)
 
 
-def yearly_repairs(machine: Machine, timeline: Timeline, visited: bool | Bools = True) -> Floats:
-    """`yearly_renewals` with the machine's repair quality, and with cleaning in the years that are `visited`."""
-    special_rows = (machine.repair_quality != 1) | (machine.cleaning_factor != 1)
-    counts = np.empty((len(machine.lives), timeline.spans.size))
-    plain = np.flatnonzero(~special_rows)
-    counts[plain] = yearly_renewals([machine.lives[row] for row in plain.tolist()], timeline)
-    if special_rows.any():
-        some = machine.take(np.flatnonzero(special_rows))
-        hours = np.append(timeline.start_age_hours, timeline.spans * timeline.hours_per_year)
-        cleaned = np.append(machine.past_inspections > 0, np.broadcast_to(visited, timeline.spans.shape))
-        ages = np.cumsum(hours / np.where(cleaned, some.cleaning_factor[:, None], 1.0), axis=1)
-        counts[special_rows] = np.maximum(np.diff(_repairs(some, ages), axis=1), 0.0)
-    return counts
-
-
-def _repairs(machine: Machine, ages: Floats) -> Floats:
-    """Expected repairs per position by each component's own ages."""
+def repairs_by(parts: Parts, ages: Floats) -> Floats:
+    """Expected repairs per position, by a row of ages in operating hours for each component."""
     counts = np.empty(ages.shape)
-    families: dict[tuple[type[Lifetime], bool], dict[int, list[float]]] = {}
-    for row, life in enumerate(machine.lives):
-        if isinstance(life, RenewalRate):
-            counts[row] = life.cumulative(ages[row])
-        else:
-            families.setdefault((type(life), machine.repair_quality[row] == 1), {})[row] = two_parameters(life)
-    for (family, perfect), members in families.items():
-        rows = list(members)
-        first, second = np.array(list(members.values())).T[:, :, None]
-        quality = machine.repair_quality[rows, None]
-        cycle: Lifetime
-        if perfect:
-            cycle = of_family(family, first, second)
-        elif family is Weibull:
-            cycle = Weibull(first, second * quality ** (-1 / first))
-        elif family is Exponential:
-            cycle = Exponential(first / quality)
-        else:
-            cycle = _Cycle(family, first, second, quality)
-        counts[rows] = renewals(cycle, ages[rows]) / quality
+    for row in np.flatnonzero(parts.is_rate).tolist():
+        counts[row] = parts.rates[int(parts.first[row])].cumulative(ages[row])
+    for family, members in parts.by_family():
+        qualities = parts.repair_quality[members]
+        for rows in (members[qualities == 1], members[(qualities > 0) & (qualities < 1)], members[qualities == 0]):
+            if rows.size:
+                columns = (each[rows, None] for each in (parts.first, parts.second, parts.repair_quality))
+                counts[rows] = _repairs(family, *columns, ages=ages[rows])
     return counts
+
+
+def _repairs(family: type[Lifetime], first: Floats, second: Floats, quality: Floats, *, ages: Floats) -> Floats:
+    cycle = of_family(family, first, second)
+    if not quality.any():
+        return cycle.cumulative_hazard(ages)
+    if family is Weibull:
+        cycle = Weibull(first, second * quality ** (-1 / first))
+    elif family is Exponential:
+        cycle = Exponential(first / quality)
+    elif (quality < 1).any():
+        cycle = _Cycle(family, first, second, quality)
+    return renewals(cycle, ages) / quality

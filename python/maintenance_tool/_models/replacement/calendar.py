@@ -35,7 +35,7 @@ def wears(lifetime: Lifetime) -> bool:
     return not isinstance(lifetime, Exponential)
 
 
-def schedule(lifetime: Lifetime, timeline: Timeline, cost_ratio: float) -> Schedule | None:
+def schedule(lifetime: Lifetime, timeline: Timeline, start_age_hours: float, cost_ratio: float) -> Schedule | None:
     """The ages worth trying for a part whose planned replacement costs this share of a failure.
 
     None where the life is too short or too sharp to be followed over so long a horizon.
@@ -44,7 +44,7 @@ def schedule(lifetime: Lifetime, timeline: Timeline, cost_ratio: float) -> Sched
     early, late, last = lifetime.quantile([0.1, 0.9, 0.9999])
     # In the long run no age below the mean life times the cost ratio can pay.
     youngest = lifetime.mean_life * cost_ratio / 2
-    oldest = min(last, timeline.start_age_hours + timeline.horizon_hours)
+    oldest = min(last, start_age_hours + timeline.horizon_hours)
     if last <= MONTHS[0] * month:
         return None
     months = MONTHS[(youngest <= MONTHS * month) & (oldest > MONTHS * month)]
@@ -58,9 +58,7 @@ def schedule(lifetime: Lifetime, timeline: Timeline, cost_ratio: float) -> Sched
     found = []
     for some in np.array_split(months, min(math.ceil(months.size * cells / _BATCH_CELLS), months.size)):
         ages = np.rint(some * per_month).astype(np.int64)
-        planned, failed = counts_by_cell(
-            lifetime, month / per_month, ages, timeline.horizon_hours, timeline.start_age_hours
-        )
+        planned, failed = counts_by_cell(lifetime, month / per_month, ages, timeline.horizon_hours, start_age_hours)
         weights = timeline.weights.take(np.arange(failed.shape[1]) // (12 * per_month), mode="clip")
         found.append((planned @ weights, failed @ weights, failed.sum(axis=1)))
     return Schedule(months, *np.concatenate(found, axis=1))

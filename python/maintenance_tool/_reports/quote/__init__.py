@@ -1,80 +1,52 @@
-"""The live quote. Expected events come from the engine; the money is ordinary formulas, each with its value."""
+"""The customer's quote: two pages to sign, and the annexes that were chosen.
+
+Expected events come from the engine; the money is ordinary formulas, each with its value. Only messages that are
+stated to be for the customer get in.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import chain
+from pathlib import Path
+from typing import Any
 
-from maintenance_tool import _limits
-from maintenance_tool._analyses.quote.offers import OFFERS_TITLE
-from maintenance_tool._analyses.quote.solution import Solution
+from maintenance_tool._analyses.quote.result import Quoted
 from maintenance_tool._analyses.result import Result
+from maintenance_tool._messages import is_for_customer, public
 from maintenance_tool._reports.document import Document
-from maintenance_tool._reports.general import details, draw_result
-from maintenance_tool._reports.page import Page
+from maintenance_tool._reports.quote.annexes import draw_annexes
 from maintenance_tool._reports.quote.assumptions import draw_assumptions
-from maintenance_tool._reports.quote.events import cells_needed
+from maintenance_tool._reports.quote.conditions import draw_conditions
 from maintenance_tool._reports.quote.front import draw_front
-from maintenance_tool._reports.quote.pages import AS_ISSUED, draw_components, draw_costs, draw_plans
 from maintenance_tool._reports.quote.workings import Workings
 
-# What the live pages draw from formulas. The result's other tables and charts are printed as they are.
-_LIVE_TABLES = (
-    "Plans compared", "Flexible plan", "Target plan", "Typed plan", "Cost of ownership", "Year by year",
-    "Every frequency", OFFERS_TITLE,
-)  # fmt: skip
-_LIVE_CHARTS = ("frequency", "breakdown", "renewals", "failures")
-# The sheets for the others, each with the first words of its tables' titles, in order, and of its charts' keys.
-_SHEETS = {
-    "Risk": ("Risk", "risk", "Chance of"),
-    "What if": ("What would", "tornado", "What if", "Do the monitors", "Strategy"),
-    "Spare parts": ("Spare parts", "Parts used"),
-    "Options": ("Options by", "Doubt by"),
-}
 
-
-def draw_quote(document: Document, result: Result) -> None:
-    """Fill the document with the customer's quote."""
-    solution: Solution = result.detail
-    case = solution.case
-    if cells_needed(solution) > _limits.LIVE_QUOTE_CELLS:
-        fixed = "This machine is too large for a live quote, so the figures here do not follow changes."
-        draw_result(document, replace(result, notes=[*result.notes, fixed]), case.inputs["customer"] or "")
-        return
-    document.footer = ", ".join(
-        filter(None, (f"Quote {case.reference}", case.date.isoformat(), case.inputs["customer"]))
-    )
-    assumptions, editable = draw_assumptions(document, result)
-    workings = Workings(document, solution, editable)
-    pages = [
-        draw_front(document, result, workings),
-        draw_costs(document, workings),
-        draw_components(document, result, workings),
-        draw_plans(document, result, workings),
-        *_draw_others(document, result),
-        assumptions,
-    ]
+def quote_document(result: Result, template: Path | None) -> Document:
+    """Without the annex of assumptions there is nothing to change, so the file has no formulas and no workings."""
+    quoted = result.detail
+    assert isinstance(quoted, Quoted)
+    language, annexes = quoted.reading.presentation
+    document, result = Document(template, language, live="assumptions" in annexes), _for_customer(result)
+    heading = quoted.solution.study.heading
+    document.footer = public(
+        "footer.quote", "Quote {reference}, version {version}, {date}{customer}", reference=heading.reference,
+        version=heading.version, date=heading.date, customer=f", {heading.customer}" if heading.customer else "",
+    )  # fmt: skip
+    assumptions, cells = draw_assumptions(document, quoted)
+    workings = Workings(document, quoted, cells)
+    offer = draw_front(document, result, workings)
+    pages = [offer, *draw_conditions(offer, quoted), *draw_annexes(document, result, workings, assumptions)]
+    if not document.live:
+        document.remove([*assumptions.sheets, *workings.sheets])
     document.arrange([sheet for page in pages for sheet in page.sheets])
+    return document
 
 
-def _draw_others(document: Document, result: Result) -> list[Page]:
-    """The tables and charts that have no formulas, by subject."""
-
-    def sheet(name: str) -> str:
-        return next((title for title, starts in _SHEETS.items() if name.startswith(starts)), "Details")
-
-    charts = [chart for chart in result.charts if chart.key not in _LIVE_CHARTS]
-    tables = [table for table in result.tables if table.rows and table.title not in _LIVE_TABLES]
-    order = [*chain(*_SHEETS.values()), ""]
-    tables.sort(key=lambda table: next(at for at, start in enumerate(order) if table.title.startswith(start)))
-    return [
-        page
-        for title in (*_SHEETS, "Details")
-        for page in details(
-            document,
-            title,
-            [chart for chart in charts if sheet(chart.key) == title],
-            [table for table in tables if sheet(table.title) == title],
-            AS_ISSUED,
-        )
-    ]
+def _for_customer(result: Result) -> Result:
+    texts: dict[str, Any] = {
+        name: list(filter(is_for_customer, getattr(result, name))) for name in ("notes", "assumptions", "warnings")
+    }
+    tables = [table for table in result.tables if table.rows and is_for_customer(table.title) and not table.internal]
+    return replace(
+        result, **texts, tables=tables, charts=[each for each in result.charts if is_for_customer(each.title)]
+    )

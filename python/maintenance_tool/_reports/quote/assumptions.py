@@ -3,173 +3,148 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from maintenance_tool._analyses.quote.offers import OFFER_LABELS
-from maintenance_tool._analyses.quote.solution import Solution
-from maintenance_tool._analyses.result import Figure, Result, Table
-from maintenance_tool._arrays import Floats
-from maintenance_tool._models.inspection.ownership import CostLine
-from maintenance_tool._reports.cells import Editable, Formula
+from maintenance_tool._analyses.quote import words
+from maintenance_tool._analyses.quote.assumptions import basis
+from maintenance_tool._analyses.quote.result import Quoted
+from maintenance_tool._analyses.quote.words import Columns
+from maintenance_tool._analyses.result import Figure, Table
+from maintenance_tool._messages import Message, public
+from maintenance_tool._quote.ownership import CostLine
+from maintenance_tool._quote.prices import Owner
+from maintenance_tool._reports.cells import Editable
 from maintenance_tool._reports.document import Document
-from maintenance_tool._reports.general import settings_table
 from maintenance_tool._reports.page import Page
-from maintenance_tool._reports.tables import Placed
+from maintenance_tool._reports.quote.amounts import Amount, Amounts, amounts_of
 
-_RATES = ("discount_rate", "inflation_rate")
-_PER_COMPONENT = ("preventive_cost", "emergency_cost", "downtime_cost")
-_NOT_RECOMPUTED = "are not recomputed here, because the quote has simulated parts or counts life gained by cleaning."
+SHEET = public("sheet.assumptions", "Assumptions")
+UNITS = {
+    "per visit": public("unit.visit", "per visit"), "per part": public("unit.part", "per part"),
+    "per failure": public("unit.failure", "per failure"), "per hour": public("unit.hour", "per hour"),
+    "a year": public("unit.year", "a year"),
+}  # fmt: skip
+_RATES = {
+    "discount_rate": (public("rate.discount", "Discount rate"), 0.0),
+    "inflation_rate": (public("rate.inflation", "Inflation rate"), -0.2),
+}
+_HIGHEST_RATE = 0.5
+_TITLES = {
+    Owner.MACHINE: (public("amounts.machines", "Each machine's own costs"), words.MACHINE),
+    Owner.OVERHAUL: (public("amounts.overhauls", "Overhauls"), words.YEAR),
+    Owner.COMPONENT: (public("amounts.components", "Each component's own prices"), words.COMPONENT),
+}
 
 
 @dataclass(frozen=True)
 class EditableCells:
-    """Where the customer's figures stand. The four costs and the two rates have their settings' names."""
+    """Where the customer's figures stand. Settings have their own names."""
 
-    unit_prices: list[str]  # a reference for each component
-    event_costs: dict[str, list[str]]  # by cost, a reference or name for each component
-    amounts: list[str]  # a reference for each cost line
-    option_costs: list[str]  # the named cells of the options that are on
-    follows: dict[str, Floats]  # by cost, each component's as a multiple of the machine's; 0 where it has its own
+    amounts: Amounts
+    references: dict[Amount, str]  # for the live ones
+    cost_lines: list[str]
 
 
-def draw_assumptions(document: Document, result: Result) -> tuple[Page, EditableCells]:
+def draw_assumptions(document: Document, quoted: Quoted) -> tuple[Page, EditableCells]:
     """Draw the sheet, and say where its editable cells are."""
-    solution: Solution = result.detail
-    case = solution.case
-    page = Page.titled(document, "Assumptions", "Assumptions")
-    page.text("Try your own figures in the shaded cells. The totals, charts and cheapest frequency follow.", "Note")
-    page.paragraphs("Warnings", result.warnings, "Warning")
-    option_costs = _costs_and_rates(page, solution)
-    amounts = []
-    if case.cost_lines:
-        rows = [(line.name, _when(line), Editable(line.amount, -1e15)) for line in case.cost_lines]
-        columns = (("Cost line", "text"), ("When", "text"), ("Amount at today's prices", "money"))
-        lines = page.table(Table("Other costs of ownership", columns, rows))  # type: ignore[arg-type]
-        amounts = [str(lines.cell(row, 2)) for row in range(len(rows))]
-    parts = _components(page, solution)
-    follows = _follows(solution)
-    event_costs = _own_costs(page, solution, follows)
-    page.paragraphs("How the quote as issued is computed", result.assumptions)
-    editable = {case.inputs.fields[name].heading for name in (*case.event_costs, *option_costs, *_RATES)}
-    settings_table(page, [setting for setting in result.settings if setting.label not in editable])
-    page.paragraphs("Terms", document.template.terms)
-    if case.contract:
-        page.keep(130)
-        page.gap()
-        page.text("Offer chosen:" + "".join(f"      \N{WHITE SQUARE} {label}" for label in OFFER_LABELS.values()))
-    page.signatures(document.template.signatures)
-    prices = [str(parts.cell(row, 3)) for row in range(len(case.names))]
-    return page, EditableCells(prices, event_costs, amounts, option_costs, follows)
+    study, amounts = quoted.solution.study, amounts_of(quoted) if document.live else Amounts({}, {}, set())
+    page = Page.titled(document, SHEET, SHEET)
+    page.text(
+        public(
+            "assumptions.try",
+            "Try your own figures in the shaded cells. The totals, charts and cheapest frequency follow.",
+        ),
+        "Note",
+    )
+    cells = EditableCells(amounts, _settings(page, quoted, amounts), [])
+    if study.cost_lines:
+        columns: Columns = [
+            (public("lines.line", "Cost line"), "text"), (public("lines.when", "When"), "text"),
+            (public("lines.amount", "Amount at today's prices"), "money"),
+        ]  # fmt: skip
+        rows = [(line.name, _when(line), Editable(line.amount, -1e15)) for line in study.cost_lines]
+        placed = page.table(Table(public("lines.title", "Other costs of ownership"), columns, rows))
+        cells.cost_lines.extend(str(placed.cell(row, 2)) for row in range(len(rows)))
+    page.paragraphs(public("assumptions.basis", "The basis of the quote as issued"), basis(quoted.reading))
+    for owner in _TITLES:
+        cells.references.update(_own_amounts(page, quoted, amounts, owner))
+    return page, cells
 
 
-def _option_costs(solution: Solution) -> dict[str, Editable | Formula]:
-    """The costs of the options that are on. An hourly rate that was worked out from the downtime cost follows it."""
-    machine, inputs = solution.case.machine, solution.case.inputs
-    in_use = {
-        **dict.fromkeys(("monitor_trip_cost", "monitor_investment", "monitor_yearly_cost"), machine.monitored.any()),
-        "training_cost": machine.own_staff.any(),
-        "opportunistic_cost": machine.opportunistic_detection,
-        "downtime_rate": machine.inspection_stop_hours or machine.preventive_stop_hours,
-    }
-    cells: dict[str, Editable | Formula] = {name: Editable(getattr(machine, name)) for name in in_use if in_use[name]}
-    if "downtime_rate" in cells and inputs["downtime_rate"] is None:
-        cells["downtime_rate"] = Formula(f"downtime_cost/{inputs['downtime_hours']!r}", machine.downtime_rate)
-    return cells
+def _labels(quoted: Quoted) -> dict[str, Message]:
+    return {kind.name: kind.label for kind in quoted.reading.price_kinds}
 
 
-def _costs_and_rates(page: Page, solution: Solution) -> list[str]:
-    """Draw and name the cells, and return the names of the options' costs."""
-    inputs, options = solution.case.inputs, _option_costs(solution)
-    costs = {**{name: Editable(cost) for name, cost in solution.case.event_costs.items()}, **options}
-    rows = [
-        (
-            inputs.fields[name].label + " of planned stops" * (name == "downtime_rate"),
-            Figure("", cost, "price"),
-            f"{inputs['currency']} {inputs.fields[name].unit}",
+def _settings(page: Page, quoted: Quoted, amounts: Amounts) -> dict[Amount, str]:
+    study, labels = quoted.solution.study, _labels(quoted)
+    settings, rows = [amount for amount in amounts.values if amount.owner is Owner.SITE], []
+    for amount in settings:
+        unit = amounts.uses[amount][0].price.unit or ""
+        per = public(
+            "unit.with_currency", "{currency} {unit}", currency=study.heading.currency, unit=UNITS.get(unit, unit)
         )
-        for name, cost in costs.items()
+        rows.append((labels[amount.name], Figure("", Editable(amounts.values[amount]), "price"), per))
+    for name, (label, lowest) in _RATES.items():
+        cell = Editable(getattr(study.timeline, name), lowest, _HIGHEST_RATE)
+        rows.append((label, Figure("", cell, "percent"), UNITS["a year"]))
+    columns: Columns = [
+        (public("rates.figure", "Figure"), "text"),
+        (public("word.value", "Value"), "price"),
+        (public("rates.unit", "Unit"), "text"),
     ]
-    for name in _RATES:
-        rate = inputs.fields[name]
-        cell = Editable(inputs[name], rate.lowest or 0, rate.highest or 1)
-        rows.append((rate.label, Figure("", cell, "percent"), "a year"))
-    placed = page.table(Table("Costs and rates", (("Figure", "text"), ("Value", "price"), ("Unit", "text")), rows))
-    for row, name in enumerate((*costs, *_RATES)):
+    placed = page.table(Table(public("rates.title", "Costs and rates"), columns, rows))
+    for row, name in enumerate([*(amount.name for amount in settings), *_RATES]):
         page.document.name(name, placed.cell(row, 1))
-    return list(options)
+    return {amount: amount.name for amount in settings}
 
 
-def _when(line: CostLine) -> str:
-    return "every year" if line.year is None else f"in year {line.year}" if line.year else "at the start"
+def _when(line: CostLine) -> Message:
+    when = public("when.year", "in year {year}", year=line.when) if line.when else public("when.start", "at the start")
+    if isinstance(line.when, str):
+        when = public("when.yearly", "every year") if line.when == "yearly" else public("when.end", "at the end")
+    if line.escalation is None:
+        return when
+    return public("when.growing", "{when}, growing by {rate} a year", when=when, rate=words.percent(line.escalation))
 
 
-def _components(page: Page, solution: Solution) -> Placed:
-    case, machine = solution.case, solution.case.machine
-    lives = [str(life) for life in case.lives]  # a library's sources may name other customers
-    live = solution.outlook.years_are_apart
-    prices = map(Editable if live else float, machine.unit_price.tolist())
-    return page.table(
-        Table(
-            "Component data",
-            (
-                ("Component", "text"), ("Life in operating hours", "text"), ("Positions", "integer"),
-                ("Unit price", "price"), ("CRT (months)", "number"),
-            ),
-            list(zip(case.names, lives, machine.positions, prices, machine.crt_months, strict=True)),
-            "" if live else f"Changes to unit prices {_NOT_RECOMPUTED}",
-        )
-    )  # fmt: skip
+def _own_amounts(page: Page, quoted: Quoted, amounts: Amounts, owner: Owner) -> dict[Amount, str]:
+    """A row for each owner that has amounts of its own, and a column for each price."""
+    study, labels = quoted.solution.study, _labels(quoted) | {"unit_price": public("price.each", "Unit price")}
+    own = [amount for amount in amounts.values if amount.owner is owner]
+    if not own:
+        return {}
+    names, indices = list(dict.fromkeys(each.name for each in own)), sorted({each.place for each in own})
+    everywhere = {each.place for each in own if amounts.uses[each][0].owners.size > 1}
 
+    def label(index: int) -> Any:
+        if owner is Owner.COMPONENT:
+            components = study.components
+            return (
+                ", ".join(filter(None, (components.names[index], components.assemblies[index])))
+                if index in everywhere
+                else study.label(index)
+            )
+        return study.machines.names[index] if owner is Owner.MACHINE else str(study.overhauls[index].year)
 
-def _follows(solution: Solution) -> dict[str, Floats]:
-    """A downtime cost that is built up from a component's own hours keeps in step with the machine's."""
-    case, table = solution.case, solution.case.inputs.tables["components"]
-    follows = {}
-    for name in _PER_COMPONENT:
-        values, shared = getattr(case.machine, name), case.event_costs[name]
-        own = ~np.isnan(table[name]) | (case.machine.own_staff & (name != "downtime_cost"))
-        follows[name] = np.where(own, 0.0, values / shared if shared else values == 0)
-    return follows
+    def cell(amount: Amount) -> Editable | float | None:
+        return Editable(amounts.values[amount]) if amount in amounts.live else amounts.values.get(amount)
 
-
-def _own_costs(page: Page, solution: Solution, follows: dict[str, Floats]) -> dict[str, list[str]]:
-    """A component whose cost differs from the machine's gets a cell of its own."""
-    case, table = solution.case, solution.case.inputs.tables["components"]
-    values = {name: getattr(case.machine, name) for name in _PER_COMPONENT}
-    differs = np.any([each != 1 for each in follows.values()], axis=0)
-    chosen, live = (
-        np.flatnonzero(differs | ~np.isnan(table["downtime_hours"])).tolist(),
-        solution.outlook.years_are_apart,
+    note = (
+        public("amounts.own", "These take the place of the figures above.")
+        if len(names) > 1 or owner is Owner.MACHINE
+        else ""
     )
-    references = {name: [name] * len(case.names) for name in _PER_COMPONENT}
-    if not chosen:
-        return references
-
-    def cost(name: str, at: int) -> Editable | Formula | float:
-        own, times = float(values[name][at]), float(follows[name][at])
-        if times:
-            return Formula(name if times == 1 else f"{name}*{times!r}", own)
-        return Editable(own) if live else own
-
-    placed = page.table(
-        Table(
-            "Components with costs of their own",
-            [
-                ("Component", "text"),
-                *((case.inputs.fields[name].label, "price") for name in _PER_COMPONENT),
-                ("Downtime (hours)", "number"),
-            ],
-            [
-                (case.names[at], *(cost(name, at) for name in _PER_COMPONENT), case.machine.downtime_hours[at])
-                for at in chosen
-            ],
-            note="The shaded costs here do not follow those of the whole machine."
-            if live
-            else f"A component's own costs do not follow those of the whole machine. Changes to them {_NOT_RECOMPUTED}",
+    if not amounts.live.issuperset(own):
+        note = public(
+            "amounts.fixed",
+            "This site is large, so only the costliest amounts are shaded. The others do not follow changes.",
         )
+    columns: Columns = [(_TITLES[owner][1], "text"), *((labels[name], "price") for name in names)]
+    rows = [[label(index), *(cell(Amount(name, owner, index)) for name in names)] for index in indices]
+    placed, row_of = (
+        page.table(Table(_TITLES[owner][0], columns, rows, note)),
+        {index: at for at, index in enumerate(indices)},
     )
-    for row, at in enumerate(chosen):
-        for column, name in enumerate(_PER_COMPONENT, 1):
-            references[name][at] = str(placed.cell(row, column))
-    return references
+    return {
+        each: str(placed.cell(row_of[each.place], 1 + names.index(each.name))) for each in own if each in amounts.live
+    }

@@ -25,11 +25,6 @@ def dot(one: Sequence[Formula], other: Sequence[Formula]) -> Formula:
     return Formula(f"SUMPRODUCT({span(one)},{span(other)})", value)
 
 
-def plus(*texts: str) -> str:
-    """The sum of those pieces that are not empty."""
-    return "+".join(filter(None, texts)) or "0"
-
-
 def row_of(area: Area, at: int) -> Area:
     """One row of a block."""
     return area._replace(row=area.row + at, rows=1)

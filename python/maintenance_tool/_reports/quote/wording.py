@@ -1,76 +1,116 @@
-"""The quote's sentences as formulas, so that they follow the customer's figures.
+"""The quote's sentences as formulas, so that they follow the customer's figures, in any language.
 
-They use FIXED and ROUND, because the format codes of TEXT differ between Excel's languages.
+They use ROUND, because the format codes of TEXT differ between Excel's languages.
 """
 
 from __future__ import annotations
 
-from maintenance_tool._analyses.quote import sentences
-from maintenance_tool._analyses.quote.solution import PLAN_LABELS
+from typing import Any
+
+from maintenance_tool._analyses.quote import plans, sentences
+from maintenance_tool._analyses.quote.words import PLAN_LABELS
+from maintenance_tool._languages import Language
+from maintenance_tool._messages import Message, public
 from maintenance_tool._reports.cells import Formula, literal
 from maintenance_tool._reports.quote.workings import Workings
+
+
+class Live(str):
+    """A piece of formula that stands in a message in place of an argument."""
+
+
+def spelled(language: Language, text: Any) -> Live:
+    """A text as a formula."""
+    if isinstance(text, Live):
+        return text
+    if not isinstance(text, Message):
+        return Live(literal(text))
+    pieces = [
+        spelled(language, each if spec is None or isinstance(each, str) else language.format_field(each, spec))
+        for each, spec in language.pieces(text)
+        if each != ""
+    ]
+    return Live("&".join(pieces) or '""')
+
+
+def _choice(language: Language, *branches: tuple[str, Any], otherwise: Any) -> Live:
+    """The text of the first condition that holds."""
+    formula = str(spelled(language, otherwise))
+    for condition, text in reversed(branches):
+        formula = f"IF({condition},{spelled(language, text)},{formula})"
+    return Live(formula)
 
 
 def _same(new: str, old: str) -> str:
     return f"ABS({new}-{old})<={sentences.SAME:.0E}*{old}"
 
 
-def _percent(new: str, old: str) -> str:
+def _share(language: Language, new: str, old: str) -> Live:
     whole = f"ROUND(ABS({new}/{old}-1)*100,0)"
-    return f'IF({whole}=0,"under 1",IF(AND({whole}=100,{new}>0,{new}<{old}),"over 99",{whole}))&"%"'
+    return _choice(
+        language, (f"{whole}=0", sentences.UNDER_ONE), (f"AND({whole}=100,{new}>0,{new}<{old})", sentences.OVER_99),
+        otherwise=sentences.whole_percent(Live(whole)),
+    )  # fmt: skip
+
+
+def _change(language: Language, new: str, old: str, texts: dict[str, Any]) -> Live:
+    """As `sentences.change` decides."""
+    branches = (_same(new, old), texts["same"]), (f"{old}=0", texts["any"]), (f"{new}<{old}", texts["less"])
+    return _choice(language, *branches, otherwise=texts["more"])
 
 
 def headline(workings: Workings) -> Formula:
     """The formula for `sentences.headline`."""
-    solution = workings.solution
+    solution, language = workings.solution, workings.document.language
     new, old = workings.plans["proposed"], workings.plans[solution.baseline]
-    than, visits = literal(sentences.baseline_words(solution)), new.fixed_visits
-    a, b = new.trmc.text, old.trmc.text
-    cost = (
-        f'IF({_same(a, b)},"the same cost as ",IF({b}=0,"dearer",{_percent(a, b)}&IF({a}<{b}," cheaper"," dearer"))'
-        f'&" than ")&{than}'
+    costs, failures = (new.trmc.text, old.trmc.text), (new.failures.text, old.failures.text)
+    effect = (
+        _change(language, *costs, sentences.cost_words(sentences.baseline_words(solution), _share(language, *costs))),
+        _change(language, *failures, sentences.failure_words(_share(language, *failures))),
     )
-    a, b = new.failures.text, old.failures.text
-    failures = (
-        f'IF({_same(a, b)},"",", with "&IF({b}=0,"more",{_percent(a, b)}&IF({a}<{b}," fewer"," more"))&" failures")'
+    action: str = sentences.action(solution)
+    same = "TRUE" if new.cost.plan == old.cost.plan else "FALSE"
+    if isinstance(new.column, str) and new.visits and old.visits:
+        z = new.visits.text
+        action = _choice(
+            language, (f"{z}=0", sentences.no_visits(solution, new.cost)),
+            (f"{z}<1", sentences.years_apart(Live(f"ROUND(1/{z},0)"))), (f"{z}=1", sentences.ONCE),
+            otherwise=sentences.so_often(Live(z)),
+        )  # fmt: skip
+        same = f"{z}={old.visits.text}" if new.cost.plan.policy.key == old.cost.plan.policy.key else "FALSE"
+    unchanged = sentences.as_headline(action, sentences.no_change(solution))
+    return Formula(
+        _choice(language, (same, unchanged), otherwise=sentences.as_headline(action, *effect)),
+        sentences.headline(solution),
     )
-    action, effect = literal(sentences.action(solution)), f"{cost}&{failures}"
-    if visits:
-        z, none = visits.text, literal(sentences.no_visits(solution))
-        action = f'IF({z}=0,{none},IF({z}=1,"Inspect once a year","Inspect "&{z}&" times a year"))'
-        unchanged = "no change from today" if solution.baseline == "current" else "no inspections"
-        effect = f'IF({z}={old.visits[0].text},"{unchanged}",{effect})'
-    return Formula(f'{action}&": "&{effect}&"."', sentences.headline(solution))
+
+
+def _frequency(language: Language, z: str) -> Live:
+    rare = public("frequency.rare", "one every {years} years", years=Live(f"ROUND(1/{z},0)"))
+    return _choice(
+        language, (f"AND({z}>0,{z}<1)", rare), otherwise=public("frequency.yearly", "{visits} a year", visits=Live(z))
+    )
 
 
 def standing(workings: Workings, as_issued: str) -> Formula:
-    """How the proposal stands to the cheapest fixed frequency, with the engine's words while nothing has changed."""
-    a, b = (workings.plans[name].trmc.text for name in ("proposed", "best"))
-    currency = literal(workings.solution.case.inputs["currency"])
-    beyond = f'" The proposal costs "&{currency}&" "&FIXED(ABS({a}-{b}),0)&IF({a}>{b}," more."," less.")'
-    changed = f'"The cheapest fixed frequency is "&best_inspections&" a year."&IF({_same(a, b)},"",{beyond})'
-    return Formula(f"IF({workings.as_issued.text}=1,{literal(as_issued)},{changed})", as_issued)
+    """The cheapest fixed frequency, with the engine's words while nothing has changed."""
+    visits = _frequency(workings.document.language, "best_inspections")
+    return while_unchanged(
+        workings, as_issued, public("standing.live", "The cheapest fixed frequency is {visits}.", visits=visits)
+    )
 
 
 def while_unchanged(workings: Workings, as_issued: str, changed: str = "") -> Formula:
     """A text that holds only for the figures as issued."""
-    return Formula(f"IF({workings.as_issued.text}=1,{literal(as_issued)},{literal(changed)})", as_issued)
-
-
-def basis(workings: Workings) -> Formula:
-    """What the totals on page one are."""
-    timeline = workings.solution.case.timeline
-    plain = f"Totals cover the {timeline.years:.3g} years, at today's prices."
-    discounted = (
-        f"Totals cover the {timeline.years:.3g} years as present values: later costs are discounted to the start."
-    )
-    text = f"IF(AND(discount_rate=0,inflation_rate=0),{literal(plain)},{literal(discounted)})"
-    return Formula(text, discounted if timeline.discount_rate or timeline.inflation_rate else plain)
+    language = workings.document.language
+    issued = Live(literal(language.say(as_issued)))
+    return Formula(_choice(language, (f"{workings.as_issued.text}=1", issued), otherwise=changed), as_issued)
 
 
 def plan_label(workings: Workings, name: str) -> Formula | str:
     """A plan's name with its frequency."""
-    label, visits = PLAN_LABELS[name], workings.plans[name].fixed_visits
-    if visits is None or name == "run_to_failure":
-        return label
-    return Formula(f'"{label}, "&{visits.text}&" a year"', f"{label}, {visits.value} a year")
+    plan, language = workings.plans[name], workings.document.language
+    if isinstance(plan.column, int) or not plan.visits:
+        return plans.plan_label(name, plan.cost)
+    label = plans.with_frequency(PLAN_LABELS[name], _frequency(language, plan.visits.text))
+    return Formula(spelled(language, label), plans.plan_label(name, plan.cost))

@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from maintenance_tool import _limits
 from maintenance_tool._analyses.lifetime_inputs import DISTRIBUTION
 from maintenance_tool._analyses.quote import ANALYSIS
-from maintenance_tool._analyses.quote.case import read_case
-from maintenance_tool._analyses.quote.charts import TERM_LABELS
 from maintenance_tool._analyses.quote.example import posisorter
 from maintenance_tool._analyses.quote.option_inputs import CRT_DISTRIBUTION, CRT_SD, DETECTION
-from maintenance_tool._analyses.quote.risk import simulate_proposal
-from maintenance_tool._analyses.quote.solution import Solution, solve
-from maintenance_tool._arrays import Floats
+from maintenance_tool._analyses.quote.plan_inputs import allowed_visits
+from maintenance_tool._analyses.quote.reading import read_study
+from maintenance_tool._analyses.quote.risk import affordable_runs
+from maintenance_tool._analyses.quote.target import explained
+from maintenance_tool._analyses.quote.words import TERM_LABELS
 from maintenance_tool._errors import InputError
+from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.fields import Field
 from maintenance_tool._lifetimes.distributions import FAMILIES, Lifetime
 from maintenance_tool._lifetimes.renewal import renewals
 from maintenance_tool._models.inspection.detection import CRT_DISTRIBUTIONS, CRT_VARIATIONS, preventive_fraction
-from maintenance_tool._models.inspection.risk import Risk
 from maintenance_tool._models.inspection.spares import WEEKS_PER_YEAR, base_stock
-from maintenance_tool._models.inspection.wear import yearly_repairs
+from maintenance_tool._quote.breakdown import by_machine
+from maintenance_tool._quote.choice import whole_rows
+from maintenance_tool._quote.offering import Offering
+from maintenance_tool._quote.solution import Solution, proposing, solve
 from maintenance_tool.excel._functions.declaration import Cells, Range, inputs_in, worksheet_function
-
-T = TypeVar("T")
 
 # The three arguments that give a lifetime, in every function that takes one.
 LIFE = (
@@ -60,7 +60,7 @@ def mt_renewals(hours: float, distribution: str, a: float, b: float | None, star
 
 
 _INSPECTIONS = Field(
-    "inspections", "inspections", "integer", "Inspection visits a year; 0 is run to failure.",
+    "inspections", "inspections", "number", "Inspection visits a year; 0 is none, and 0.5 one every 2 years.",
     required=True, minimum=0, maximum=_limits.VISITS_PER_YEAR,
 )  # fmt: skip
 _MACHINE = (
@@ -70,6 +70,8 @@ _MACHINE = (
 _LIBRARY = (
     Range("library", "The lifetime library with its header row, for parts whose life is there.", required=False),
     Range("age_bands", "The Age bands with their header row, for lives of the kind table.", required=False),
+    Range("machines", "For a site: the Machines table, with its header row.", required=False),
+    Range("overhauls", "The Overhauls table, with its header row.", required=False),
 )
 _MODEL_SETTINGS = (
     "hours_per_year", "horizon_hours", "inspection_cost", "preventive_cost", "emergency_cost", "downtime_cost",
@@ -78,56 +80,48 @@ _MODEL_SETTINGS = (
 _PARTS = posisorter().tables["components"]
 _SETTINGS = tuple((name, posisorter().settings[name]) for name in _MODEL_SETTINGS)
 _KEPT = 4  # Excel calls many cells of one table in turn, in a Python that stays alive
-_solutions: dict[str, Solution] = {}
-_renewal_counts: dict[str, Floats] = {}
+_solutions: dict[str, tuple[Inputs, Solution]] = {}
 
 
-def _kept(cache: dict[str, T], identity: object, compute: Callable[[], T]) -> T:
-    """The value for this identity, computed only if it is not among the latest few."""
-    name = repr(identity)
-    cache[name] = value = cache.pop(name) if name in cache else compute()
-    if len(cache) > _KEPT:
-        del cache[next(iter(cache))]
-    return value
-
-
-def _solved(settings: Cells, **tables: Cells | None) -> Solution:
-    """The quote for these ranges. A change of cost reuses the renewal counts."""
-
-    def compute() -> Solution:
+def _read_and_solved(plan: str, settings: Cells, **tables: Cells | None) -> tuple[Inputs, Solution]:
+    """The quote for these ranges, unless it is among the latest few. A change of cost reuses the counted events."""
+    key, latest = repr((plan, settings, tables)), next(reversed(_solutions.values()), None)
+    if key not in _solutions:
         inputs = inputs_in(ANALYSIS, settings, **tables)
-        inputs.settings["proposed_plan"] = "best"  # each function is told its plan
-        case = read_case(inputs)
-        machine, timeline = case.machine, case.timeline
-        options = (machine.repair_quality.tolist(), machine.cleaning_factor.tolist(), machine.past_inspections > 0)
-        wear = (machine.lives, options, timeline.ages.tolist())
-        return solve(case, _kept(_renewal_counts, wear, lambda: yearly_repairs(machine, timeline)))
-
-    return _kept(_solutions, (settings, tables), compute)
-
-
-def _proposing(inspections: int, **ranges: Any) -> Solution:
-    """The quote with this frequency as its proposal."""
-    solution = _solved(**ranges)
-    case = replace(solution.case, proposed=inspections)
-    if inspections >= len(solution.sweep):
-        return solve(case, solution.outlook.per_position)
-    outlook = solution.outlook.sharpened([inspections])
-    return replace(
-        solution, case=case, outlook=outlook, plans={**solution.plans, "proposed": outlook.outcome(inspections)}
-    )
+        inputs.settings["proposed_plan"] = plan  # each function is told its plan
+        study = read_study(inputs).study
+        with explained(study):
+            _solutions[key] = inputs, solve(study, counted=latest and latest[1].costing.counter)
+    _solutions[key] = found = _solutions.pop(key)
+    if len(_solutions) > _KEPT:
+        del _solutions[next(iter(_solutions))]
+    return found
 
 
-def _risk(solution: Solution) -> Risk:
-    if (simulated := simulate_proposal(solution)) is None:
+def _solved(**ranges: Any) -> Solution:
+    return _read_and_solved("best", **ranges)[1]
+
+
+def _proposing(inspections: float, **ranges: Any) -> Solution:
+    """The quote with this frequency as its proposal, by the method that the command would take for it."""
+    if (visits := allowed_visits(inspections)) is None:
+        raise InputError(
+            f"inspections: {inspections:g} is not a frequency. Enter a whole number, or 0.5, 0.33, 0.25, 0.2 or 0.1."
+        )
+    return proposing(_solved(**ranges), visits)
+
+
+def _offering(inspections: float, **ranges: Any) -> Offering:
+    solution = _proposing(inspections, **ranges)
+    if not (runs := affordable_runs(_read_and_solved("best", **ranges)[0], solution)):
         raise InputError("The setting runs is 0, which turns the simulation off. Clear it.")
-    return simulated.risk
+    return Offering(solution, runs)
 
 
 @worksheet_function(
     Field("crt_months", "crt_months", "number", "The months between visible damage and failure.",
           required=True, minimum=0, maximum=1200),
-    replace(_INSPECTIONS, kind="number"), DETECTION, CRT_DISTRIBUTION, CRT_SD,
+    _INSPECTIONS, DETECTION, CRT_DISTRIBUTION, CRT_SD,
     example=(1.5, 4),
 )  # fmt: skip
 def mt_preventive_fraction(
@@ -144,19 +138,19 @@ def mt_preventive_fraction(
 
 
 @worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
-def mt_trmc(inspections: int, **ranges: Any) -> float:
+def mt_trmc(inspections: float, **ranges: Any) -> float:
     """Total relevant maintenance cost over the horizon at so many inspections a year; a present value if discounted."""
     return _proposing(inspections, **ranges).proposed.trmc
 
 
 @worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
-def mt_failures(inspections: int, **ranges: Any) -> float:
+def mt_failures(inspections: float, **ranges: Any) -> float:
     """Expected failures over the horizon at so many inspections a year."""
     return _proposing(inspections, **ranges).proposed.failures
 
 
 @worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
-def mt_availability(inspections: int, **ranges: Any) -> float:
+def mt_availability(inspections: float, **ranges: Any) -> float:
     """The expected share of operating hours not lost, at so many inspections a year."""
     if math.isnan(availability := _proposing(inspections, **ranges).proposed.availability):
         raise InputError("Availability is not known. Add downtime_hours, the downtime of a failure, to the settings.")
@@ -164,7 +158,7 @@ def mt_availability(inspections: int, **ranges: Any) -> float:
 
 
 @worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS))
-def mt_best_inspections(**ranges: Any) -> int:
+def mt_best_inspections(**ranges: Any) -> float:
     """The number of inspections a year with the lowest total relevant maintenance cost, up to max_inspections."""
     return _solved(**ranges).best_visits
 
@@ -174,9 +168,51 @@ def mt_sweep(**ranges: Any) -> Cells:
     """A table of the cost, failures and availability at each number of inspections a year, with a header row."""
     rows = [
         [visits, plan.trmc, plan.failures, plan.availability, *plan.terms]
-        for visits, plan in enumerate(_solved(**ranges).sweep)
+        for visits, plan in enumerate(whole_rows(_solved(**ranges).sweep))
     ]
-    return [["Inspections a year", "TRMC", "Failures", "Availability", *TERM_LABELS], *rows]
+    return [["Inspections a year", "TRMC", "Failures", "Availability", *map(str, TERM_LABELS.values())], *rows]
+
+
+@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS))
+def mt_method(**ranges: Any) -> str:
+    """The method by which the other functions count events: formula where that is right, or else exact."""
+    return _solved(**ranges).method
+
+
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+def mt_machines(inspections: float, **ranges: Any) -> Cells:
+    """A table of each machine's cost, failures and availability, and the site's, with a header row."""
+    solution = _proposing(inspections, **ranges)
+    cost, (trmc, _, *others) = solution.proposed, by_machine(solution, solution.proposed)
+    rows = [list(row) for row in zip(solution.study.machines.names, trmc, *others, strict=True)]
+    return [
+        ["Machine", "TRMC", "Failures", "Availability"],
+        *rows,
+        ["Site", cost.trmc, cost.failures, cost.availability],
+    ]
+
+
+@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, (*_SETTINGS, ("max_inspections", 12))))
+def mt_optimised_plan(**ranges: Any) -> Cells:
+    """A table of the best plan for each part, with a header row; then its visits, cost and lower bound."""
+    solution = _read_and_solved("optimised", **ranges)[1]
+    assert solution.optimised
+    study, cost, policy = solution.study, solution.proposed, solution.proposed.plan.policy
+    ages, watched = policy.replace_at_age * study.parts.hours_per_year, policy.monitored & (study.parts.monitored > 0)
+    choices = zip(
+        policy.inspect_every, policy.replace_every, ages, map(("no", "yes").__getitem__, watched.tolist()), strict=True
+    )
+    totals = {
+        "Inspections a year": cost.frequency,
+        "TRMC": cost.trmc,
+        "Failures": cost.failures,
+        "Lower bound": solution.optimised.lower_bound,
+    }
+    return [
+        ["Component", "Inspect every", "Replace every (years)", "Replace at age (hours)", "Monitored"],
+        *([study.label(row), *each] for row, each in enumerate(choices)),
+        *([label, value, None, None, None] for label, value in totals.items()),
+    ]
 
 
 @worksheet_function(
@@ -186,19 +222,20 @@ def mt_sweep(**ranges: Any) -> Cells:
     *_LIBRARY,
     example=(_PARTS, _SETTINGS, 8, 0.9),
 )  # fmt: skip
-def mt_trmc_percentile(inspections: int, chance: float, **ranges: Any) -> float:
+def mt_trmc_percentile(inspections: float, chance: float, **ranges: Any) -> float:
     """The total relevant maintenance cost that is not exceeded with the given chance. It is simulated."""
-    return _risk(_proposing(inspections, **ranges)).cost[0].quantile(chance)
+    risk = _offering(inspections, **ranges).risk
+    assert risk
+    return risk.cost[0].quantile(chance)
 
 
 @worksheet_function(
     *_MACHINE, _INSPECTIONS, *_LIBRARY,
     example=(_PARTS, (*_SETTINGS, ("supplier_cost_share", 0.75), ("margin", 0.15)), 8),
 )  # fmt: skip
-def mt_service_fee(inspections: int, **ranges: Any) -> float:
-    """The level yearly fee of a full-service contract. The settings need supplier_cost_share and margin."""
-    solution = _proposing(inspections, **ranges)
-    if not solution.case.contract or not (price := _risk(solution).price):
+def mt_service_fee(inspections: float, **ranges: Any) -> float:
+    """The full-service fee of year 1, before rounding. The settings need supplier_cost_share and margin."""
+    if not (price := _offering(inspections, **ranges).lead.price):
         raise InputError("A fee needs your own cost. Add supplier_cost_share and margin to the settings.")
     return price.fee
 
@@ -212,7 +249,7 @@ def mt_service_fee(inspections: int, **ranges: Any) -> float:
           default=0.95, above=0, maximum=0.9999),
     Field("preventive_fraction", "preventive_fraction", "share",
           "The share of the parts that is used on visits, and so in batches. Blank is none.", default=0),
-    replace(_INSPECTIONS, required=False, default=0),
+    replace(_INSPECTIONS, kind="integer", help="Inspection visits a year.", required=False, default=0),
     example=(11.3, 4, 0.95),
 )  # fmt: skip
 def mt_spare_stock(

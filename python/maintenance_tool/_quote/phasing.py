@@ -1,23 +1,12 @@
-"""The cheapest fixed frequency, and the cheapest plan in phases."""
+"""The cheapest plan in phases, where each year has a cost of its own for each frequency."""
 
 from __future__ import annotations
-
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from maintenance_tool._arrays import Floats, Ints
 
 TIE = 1e-10  # costs this close, relatively, are the same cost
-
-
-class Phase(NamedTuple):
-    """Consecutive years, counted from 1, with one frequency."""
-
-    from_year: int
-    to_year: int
-    inspections_per_year: int
 
 
 def cheapest(costs: Floats) -> Ints:
@@ -54,12 +43,3 @@ def best_flexible_plan(costs: Floats, spans: Floats, most_phases: int) -> Ints:
         plan[start[end] : end] = frequency[start[end], end]
         end = start[end]
     return plan
-
-
-def phases_of(visits: Ints) -> list[Phase]:
-    """A plan's years, grouped into phases."""
-    phases: list[Phase] = []
-    for frequency, run in groupby(visits.tolist()):
-        done = phases[-1].to_year if phases else 0
-        phases.append(Phase(done + 1, done + len(list(run)), frequency))
-    return phases

@@ -1,0 +1,97 @@
+"""The least that a component can cost on given visits, under any rule for replacing it.
+
+Working back from the horizon, each part gets the due date that is best for the moment at which it is fitted. A rule by
+age or by calendar is one such choice of dates, so none can do better.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._models.inspection.calendar import INSTANT
+from maintenance_tool._models.inspection.exact import Routine
+from maintenance_tool._models.inspection.lattice import Fates, Lattice
+from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, SCHEDULED
+
+
+def floors(routine: Routine, rows: Ints, values: Floats, overhauls: Floats) -> Floats:
+    """Per position, for these parts of a routine by age at one frequency, which are all renewed at `overhauls`.
+
+    `values` has the present value of one event by row, kind and year.
+    """
+    lattice, calendar = routine.lattices[0], routine.calendar
+    total = values[:, SCHEDULED][:, calendar.year_of(overhauls)].sum(axis=1)
+    for start, end in pairwise(np.union1d(overhauls, [0.0, calendar.end]).tolist()):
+        before = None if start in overhauls else routine.at_start()
+        fates, shift, _ = routine.first_fates(0, start, before)
+        first = round(shift / lattice.grid.period)
+        future = _Future(routine, rows, values, end)
+        future.work_back_to(first)
+        passed = math.floor((start - lattice.origin - shift) * lattice.stretch.frequency + INSTANT)
+        total += future.cost(future.paths(fates.take(rows)), first, passed).sum(axis=1)
+    return total
+
+
+class _Future:
+    """What each way of ending a part costs from then until `end`: the event itself, and all the parts after it."""
+
+    def __init__(self, routine: Routine, rows: Ints, values: Floats, end: float) -> None:
+        self._lattice: Lattice = routine.lattices[0]
+        lattice, grid, self._rows = self._lattice, self._lattice.grid, rows
+        self._periods = max(math.ceil((end - lattice.origin) / grid.period - INSTANT), 1)
+        starts = lattice.origin + np.arange(self._periods * grid.cells) * grid.cell
+        visits = starts[:: grid.cells // grid.visits]
+        self._inside, self._visits = np.clip((end - starts) / grid.cell, 0, 1), int(np.sum(visits < end - INSTANT))
+        cell_year, visit_year = (routine.calendar.year_of(each.clip(0)) for each in (starts + grid.cell / 2, visits))
+        self._ended = values[:, FAILED][:, cell_year] * self._inside
+        self._found, self._due = values[:, FOUND][:, visit_year[:: grid.visits]], values[:, SCHEDULED][:, visit_year]
+        watched = lattice.parts.monitored[rows, None]
+        self._reported = (
+            watched * (values[:, MONITORED][:, cell_year] * self._inside - self._ended) if watched.any() else None
+        )
+
+    def paths(self, fates: Fates) -> list[Floats]:
+        """What `cost` needs of some fates, by row and cohort."""
+        return [fates.ends, fates.lives, fates.found, self._lattice.still_running(fates)]
+
+    def cost(self, paths: list[Floats], period: int, passed: int) -> Floats:
+        """By row and cohort, with the best due date: for parts fitted in a period, after so many of its visits."""
+        grid, (ends, lives, found, running) = self._lattice.grid, paths
+        periods = min(found.shape[-1], self._periods - period)
+        cells, visits = periods * grid.cells, min(periods * grid.visits, self._visits - period * grid.visits)
+        ahead = slice(period * grid.cells, period * grid.cells + cells)
+        spent = ends[..., :cells] * self._ended[:, None, ahead]
+        if self._reported is not None:
+            spent += lives[..., :cells] * self._reported[:, None, ahead]
+        width = grid.cells // grid.visits
+        spent = (spent.reshape(-1, width) @ np.ones(width)).reshape(*spent.shape[:2], -1)
+        spent[..., grid.visits - 1 : -1 : grid.visits] += (
+            found[..., 1:periods] * self._found[:, None, period + 1 : period + periods]
+        )
+        so_far = np.cumsum(spent, axis=-1)
+        if visits <= passed + 1:
+            return so_far[..., -1]
+        due = self._due[:, None, period * grid.visits + passed + 1 : period * grid.visits + visits]
+        by_rule = so_far[..., passed : visits - 1] + running[..., passed + 1 : visits] * due
+        return np.minimum(so_far[..., -1], by_rule.min(axis=-1))
+
+    def work_back_to(self, first: int) -> None:
+        """Add the cost of a part fitted at each node to the ways of ending that fit one there."""
+        grid, nodes = self._lattice.grid, self._lattice.grid.gaps + 1
+        paths = [each[:, :nodes] for each in self.paths(self._lattice.node_fates.take(self._rows))]
+        between, width = grid.gaps // grid.visits, grid.cells // grid.gaps
+        for period in range(self._periods - 1, first - 1, -1):
+            for node in range(nodes - 1, -1, -1):
+                near = slice(max(node - 1, 0) * width, min(node + 1, grid.gaps) * width)
+                cells = slice(period * grid.cells + near.start, period * grid.cells + near.stop)
+                shares = grid.births[near, node] * self._inside[cells]
+                cost = self.cost([each[:, node, None] for each in paths], period, node // between)[:, 0]
+                cost /= 1 - paths[0][:, node, near] @ shares  # its own successor may be fitted at this very node
+                self._ended[:, cells] += cost[:, None] * shares
+                if node < grid.gaps and not node % between:
+                    self._due[:, period * grid.visits + node // between] += cost
+            self._found[:, period] += cost

@@ -1,0 +1,50 @@
+"""The formula of Stein (2009). It keeps the renewals N fixed, whatever the visits, which find a share Y of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from maintenance_tool._arrays import Bools, Floats, Ints
+from maintenance_tool._models.inspection.calendar import Calendar
+from maintenance_tool._models.inspection.detection import preventive_fraction
+from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, PLAIN_KINDS, Parts
+from maintenance_tool._models.inspection.wear import renewals_between
+
+
+class Formula:
+    """Counts any component's events, and keeps the renewals for the next plan."""
+
+    def __init__(self, parts: Parts) -> None:
+        self.parts = parts
+        self._cleaned = bool((parts.cleaning_factor != 1).any())
+        self._renewals: dict[bytes, Floats] = {}
+
+    def renewals(self, edges: Floats, visited: Bools | bool = True) -> Floats:
+        """Per position, by component and the bins between `edges`."""
+        cleaned = np.broadcast_to(visited if self._cleaned else True, edges.size - 1)
+        if (key := edges.tobytes() + cleaned.tobytes()) not in self._renewals:
+            self._renewals[key] = renewals_between(self.parts, edges, cleaned)
+        return self._renewals[key]
+
+    def _shares(self, rows: Ints, inspect_every: Ints, density: Floats) -> Floats:
+        """By kind, row and each of some visits a year: the share of the renewals."""
+        parts = self.parts
+        columns = (parts.monitored, parts.crt_months, parts.detection, parts.crt_distribution, parts.crt_variation)
+        monitored, crt, *others = (each[rows, None] for each in columns)
+        inspections = np.outer((inspect_every > 0) / np.maximum(inspect_every, 1), density)
+        found = preventive_fraction(crt, inspections, *others)
+        shares = np.zeros((PLAIN_KINDS, *found.shape))
+        shares[FOUND], shares[FAILED] = (1 - monitored) * found, (1 - monitored) * (1 - found)
+        shares[MONITORED] = monitored
+        return shares
+
+    def events(self, calendar: Calendar, rows: Ints, inspect_every: Ints, edges: Floats) -> Floats:
+        """Events per position by kind, row and the bins between `edges`, none of which spans two years."""
+        density = calendar.density[calendar.year_of(edges[:-1])]
+        distinct, which = (density[:1], [0]) if calendar.fixed is not None else np.unique(density, return_inverse=True)
+        return self._shares(rows, inspect_every, distinct)[..., which] * self.renewals(edges, density > 0)[rows]
+
+    def weighted(self, calendar: Calendar, rows: Ints, inspect_every: Ints, edges: Floats, weights: Floats) -> Floats:
+        """At one frequency: `events` times `weights`, which has a row for each bin."""
+        renewals = self.renewals(edges, bool(calendar.density[0]))[rows] @ weights
+        return self._shares(rows, inspect_every, calendar.density[:1]) * renewals
