@@ -201,6 +201,7 @@ def chart(names, periods, rows=RETURNS, across=None):
         (chart(("", "Units"), ["Nov", "Dec", "Jan", "Feb", "Mar"]), "months"),
         (chart(("Month", "Produced"), MONTHS, across=[f"Returns {month}" for month in MONTHS[1:5]]), "months"),
         (chart(("Month", "Sold"), MONTHS), "months"),
+        (chart(("Month", "Sold"), MONTHS, across=[*MONTHS[1:5], "Component", "Unit", "Failures"]), "months"),
         (chart(("Quarter", "Installed"), ["2023 Q3", "2023 Q4", "2024 Q1", "2024 Q2", "2024 Q3"]), "quarters"),
         (chart(("Lot", "Quantity"), range(1, 6)), "periods"),
         (chart(("Month", "Shipped"), MONTHS, [list(filter(None, row)) for row in RETURNS],

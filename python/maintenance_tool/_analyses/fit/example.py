@@ -21,7 +21,7 @@ def belts() -> Example:
     ]
     return Example(
         "Example: 60 simulated drive belts, drawn from a Weibull life with shape 2.5 and scale 12,000 hours.",
-        {"age_unit": "hours"},
+        {},
         {"life_data": [("Component", "Profile", "Age", "Status"), *sorted(rows)]},
     )
 
@@ -68,7 +68,7 @@ def inspections() -> Example:
     return Example(
         "Example: 150 simulated seals, inspected every 2,000 hours and drawn from a Weibull life with shape 3 and "
         "scale 11,000 hours.",
-        {"age_unit": "hours"},
+        {},
         {
             "life_data": [
                 ("Component", "Profile", "Last good age", "Age", "Count", "Status"),

@@ -47,7 +47,9 @@ def glance_at(table: InputTable) -> Glance:
         below, data = dropwhile(lambda row: row[0] < table.rows[0], table.grid.rows()), set(table.rows[:_ROWS])
         rows = [row for number, row in islice(below, _ROWS) if number in data]
         return Glance(table.header.row, table.header.texts, table.header.positions, rows)
-    first = [] if table.header.positions else list(islice(table.grid.rows(), _ROWS))
+    first = list(islice(table.grid.rows(), _ROWS))
+    if (header := table.header).positions:  # but all that it knows are empty
+        return Glance(header.row, header.texts, header.positions, [row for number, row in first if number > header.row])
     filled = [[cell for cell in row if not says_nothing(cell)] for _, row in first]
     widest = max(map(len, filled), default=0)
     for at, cells in enumerate(filled):

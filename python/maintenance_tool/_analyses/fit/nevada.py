@@ -81,7 +81,8 @@ def chart_columns(seen: Glance) -> dict[int, str]:
     age = seen.used.get("age")
     if ship is None or len(likeliest) != 1 or age is not None and are_counts(seen.filled[age]):
         return {}
-    return across | {ship: "Unit", likeliest[0]: "Count"}
+    empty = {at: "" for at, cells in enumerate(seen.filled) if not cells}  # our own headers, if it was pasted on them
+    return empty | across | {ship: "Unit", likeliest[0]: "Count"}
 
 
 def nevada_lives(account: Account) -> tuple[Lives, str]:

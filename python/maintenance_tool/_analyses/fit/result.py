@@ -58,7 +58,7 @@ def run(inputs: Inputs) -> Result:
             f"To put the life into the library, set {records.unit.missing_setting}."
         )
         warnings.append(remedy)
-    if not records.unit.stated:
+    if not records.unit.stated and not inputs.raw.is_example:
         oldest = max(float(each.data.ages.max()) for each in solutions)
         warnings.append(
             f"The data name no unit, so the ages (up to {oldest:,.6g}) were assumed to be {unit}. "
