@@ -39,6 +39,14 @@ def test_a_gap_or_a_space_in_a_name_shifts_no_column(tmp_path, line):
     assert "line 4: the line has" in message and "between spaces" in message
 
 
+@pytest.mark.parametrize("gap", ["\t", ", ", "; ", " | "])
+@pytest.mark.parametrize("cut", [False, True])
+def test_spaces_do_not_beat_the_real_delimiter_where_they_split_as_evenly(tmp_path, gap, cut):
+    rows = [["Name", "Count", "Price", "Life left"], *[["Belt 1", "2", "3", "4"][: 4 - cut]] * 3]
+    table = read(save_text(tmp_path / "t", "\n".join(map(gap.join, rows))))
+    assert (table["name"], table["count"].tolist()) == (["Belt 1"] * 3, [2] * 3)
+
+
 def test_one_column_is_not_split_at_its_spaces(tmp_path):
     assert read(save_text(tmp_path / "t", "Name\nDrive belt\nIdler roller\n"))["name"] == ["Drive belt", "Idler roller"]
 

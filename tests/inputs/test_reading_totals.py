@@ -78,6 +78,17 @@ def test_the_subtotals_that_excel_inserts(tmp_path):
     assert table["age"].tolist() == [1200, 3400] * 2 and list(table.left_out) == [4, 7, 8]
 
 
+def test_a_total_whose_keys_were_added_up_too(tmp_path):
+    rows = [["Unit", "Life", "Age", "Iron"], ["A", 1, 500, 13], ["A", 2, 700, 20], ["Total", 3, 1200, 33]]
+    assert read(save_csv(tmp_path / "t", rows), TABLES["condition.readings"])["unit"] == ["A", "A"]
+
+
+def test_dashes_for_units_and_a_code_fence_are_no_rows(tmp_path):
+    rows = [["```"], ["Unit", "Age", "Iron"], [None, "-", "-"], ["A", 500, 13], ["A", 700, 20], ["```"]]
+    table = read(save_csv(tmp_path / "t", rows), TABLES["condition.readings"])
+    assert (table["unit"], table.findings.warnings) == (["A", "A"], [])
+
+
 def test_a_last_row_that_was_only_begun_is_a_fault_and_no_note(tool):
     assert (
         "line 6 (Gearbox, Positions): a value is missing" in quote(tool, save_csv("t", [*COMPONENTS, ["Gearbox"]])).err

@@ -83,11 +83,26 @@ def _delimiter(samples: Mapping[str, list[Row]], spec: TableSpec, renames: Mappi
         if header is None or header.assumed:
             continue
         widths = [len(row) for row in rows[header.row :] if row]
-        if delimiter in SPACES and 2 * widths.count(len(header.texts)) <= len(widths):
+        if delimiter in SPACES and (
+            not _is_even(rows[header.row - 1 :], len(header.texts))
+            or any(columns > 1 for columns, _, _ in (fits[each] for each in fits if each not in SPACES))
+            or any(_splits(samples[each][header.row - 1 :]) for each in samples if each not in SPACES)
+        ):
             continue
         # In a file of one column, a comma is part of a number and a space part of a name.
         fits[delimiter] = len(header.positions), len(header.texts), max(widths, default=0) <= len(header.texts)
     return max(fits, key=fits.__getitem__) if fits else max(samples, key=lambda each: _evenness(samples[each]))
+
+
+def _is_even(rows: list[Row], width: int) -> bool:
+    """Whether most of the rows below the first have this many values."""
+    widths = [len(row) for row in rows[1:] if row]
+    return 2 * widths.count(width) > len(widths)
+
+
+def _splits(rows: list[Row]) -> bool:
+    """Whether a header and its rows fall into the same columns. Their spaces are then part of the values."""
+    return bool(rows) and len(rows[0]) > 1 and _is_even(rows, len(rows[0]))
 
 
 def _evenness(rows: list[Row]) -> tuple[bool, bool, float]:

@@ -112,7 +112,9 @@ def _is_units_row(header: Header, row: Row, spec: TableSpec) -> bool:
     """Whether a row has units where figures belong, and no figure."""
     fields = {header.positions[each.name]: each for each in spec.columns if each.name in header.positions}
     cells = {at: cell for at, cell in enumerate(row[: len(header.texts)]) if not says_nothing(cell)}
-    if not cells or any(isinstance(cell, BadCell) or looks_numeric(cell) for cell in cells.values()):
+    if not cells:  # a dash for each column that has no unit
+        return len(header.texts) > 1
+    if any(isinstance(cell, BadCell) or looks_numeric(cell) for cell in cells.values()):
         return False
     texts = {at: narrow(clean_text(cell)) for at, cell in cells.items()}
     numeric = {at: text for at, text in texts.items() if at in fields and fields[at].kind in NUMERIC}

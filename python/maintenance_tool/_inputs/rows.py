@@ -22,7 +22,7 @@ Numbered = list[tuple[int, Row]]
 
 CHUNK = 2_000
 _AHEAD = 200  # a total at the top is compared with at most this many rows below it
-_RULE = re.compile(r"[-=_*+| ]*[-=_*]{3}[-=_*+| ]*")
+_RULE = re.compile(r"[-=_*+| ]*[-=_*`]{3}[-=_*+| ]*")
 
 
 class DataRows:

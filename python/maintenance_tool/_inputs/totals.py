@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from maintenance_tool._inputs.columns import clean_text, says_nothing
 from maintenance_tool._inputs.fields import NUMERIC, Field, Kind, narrow
-from maintenance_tool._inputs.numbers import ANY_NUMBER, parse_number
+from maintenance_tool._inputs.numbers import ANY_NUMBER, looks_numeric, parse_number
 from maintenance_tool._inputs.raw import Row, is_blank
 from maintenance_tool._inputs.units import SIGN, without_net
 
@@ -110,7 +110,7 @@ class Totals:
         pure = self._is_pure(label, [self._heading, *(clean_text(above[at]).lower() for above in self.recent[-1:])])
         if _SUBTOTAL.search(label):
             return Ruling.TOTAL if pure or self._is_partial(row, at) else Ruling.LIKELY
-        if self._has_identity(row, at):
+        if self._has_identity(row, at, numbered=not pure):
             self._names.add(label)
             return Ruling.DATA
         if re.fullmatch(_STATISTIC, _QUALIFIER.sub("", label)):
@@ -197,11 +197,12 @@ class Totals:
     def _filled(self, row: Row, label: int) -> list[int]:
         return [at for at in {*self._fields, *self._numeric} if at != label and not says_nothing(row[at])]
 
-    def _has_identity(self, row: Row, label: int) -> bool:
-        """Whether a row has a date, or a name of its own beside the label, as no total has."""
+    def _has_identity(self, row: Row, label: int, numbered: bool) -> bool:
+        """Whether a row has a date or a name of its own, as no total has. A name that is a number may be a sum."""
         for at in self._filled(row, label):
             kind = self._fields[at].kind if at in self._fields else ""
-            if kind == "date" or kind == "text" and all(row[at] != other[at] for other in self.recent):
+            named = kind == "text" and (numbered or not looks_numeric(row[at]))
+            if kind == "date" or named and all(row[at] != other[at] for other in self.recent):
                 return not self._is_partial(row, label)
         return False
 
