@@ -11,6 +11,7 @@ from maintenance_tool._files.workbooks import open_book
 from maintenance_tool._inputs.fields import Field, TableSpec
 from maintenance_tool._workbook.build import study_draft
 from maintenance_tool._workbook.contents import Contents, contents_of
+from support.office import named_cell
 from support.packages import findings
 
 RELEASED = Path(__file__).with_name("released")
@@ -28,6 +29,22 @@ def test_a_study_of_version_1_moves_whole_to_a_sheet_for_each_table(tool):
     assert len(set(table_sheets("new.xlsm"))) == len(table_sheets("new.xlsm"))
     for command in QUESTIONS:
         assert tool(command, "new.xlsm", "--json").json["headline"] == tool(command, old, "--json").json["headline"]
+
+
+def test_once_moved_a_deleted_cost_line_takes_no_phase_with_it(tool):
+    old = load_workbook(RELEASED / "study-1.xlsm", data_only=True)
+    for down, phase in enumerate([(1, 4), (3, 9)], 1):
+        for across, value in enumerate(phase):
+            named_cell(old, "quote.typed_plan.table").offset(down, across).value = value
+    old.save("old.xlsx")
+    assert tool("new", "new.xlsx", "--from", "old.xlsx").code == 0
+    book = load_workbook("new.xlsx")
+    header = named_cell(book, "quote.cost_lines.table")
+    header.parent.delete_rows(header.row + 2)
+    book.save("new.xlsx")
+    before, after = (tool("quote", name, "--json", "--set", "runs=0").json for name in ("old.xlsx", "new.xlsx"))
+    assert len(after["ownership"]["lines"]) == len(before["ownership"]["lines"]) - 1
+    assert after["typed_plan"] == before["typed_plan"] and len(after["typed_plan"]["phases"]) == 2
 
 
 @pytest.mark.parametrize("count", [0, 25])
