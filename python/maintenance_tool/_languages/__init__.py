@@ -28,6 +28,11 @@ def languages() -> list[str]:
     return [ENGLISH, *sorted(path.stem for path in FOLDER.glob("*.po"))]
 
 
+def plural_forms(locale: Locale) -> list[str]:
+    """A language's plural categories, in CLDR's order."""
+    return [each for each in _PLURAL_FORMS if each in locale.plural_form.tags] + ["other"]
+
+
 def _locale(name: str) -> Locale | None:
     from babel import Locale, UnknownLocaleError
 
@@ -97,8 +102,7 @@ class Language(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         """Plural forms are listed in the order of CLDR's categories."""
         if "|" in format_spec:
-            forms = [each for each in _PLURAL_FORMS if each in self.locale.plural_form.tags] + ["other"]
-            at = forms.index(self.locale.plural_form(Decimal(f"{value:.10g}")))
+            at = plural_forms(self.locale).index(self.locale.plural_form(Decimal(f"{value:.10g}")))
             choices = format_spec.split("|")
             return choices[min(at, len(choices) - 1)].replace("#", self._figure(f"{value:,.10g}"))
         if isinstance(value, str):
