@@ -14,21 +14,26 @@ from maintenance_tool._analyses.result import Chart, Series
 from maintenance_tool._models.proportional_hazards.fit import baseline
 from maintenance_tool._models.proportional_hazards.forecast import Forecast
 from maintenance_tool._models.proportional_hazards.hazard import risk_factor
+from maintenance_tool._models.remaining_life.methods import WEAR
 
 _POINTS = 400
 
 
 def charts(solution: Solution) -> list[Chart]:
     """Those that have something to show."""
-    return [chart for make in (_warning, _costs, _cost_curve, _residuals) if (chart := make(solution))]
+    makers = (_warning, _costs, _cost_curve, _residuals)
+    if solution.wear:  # under the same keys, so that they take the others' places on the sheet
+        makers = (_remaining, _costs, _course, _forecasts)
+    return [chart for make in makers if (chart := make(solution))]
 
 
 def _warning(solution: Solution) -> Chart | None:
-    fleet, rule = solution.fleet, solution.policy.rule
+    assert solution.states
+    fleet, rule = solution.fleet, solution.states.rule
     series = []
     if math.isfinite(rule.hazard_limit):
         ages = np.linspace(0, 1.1 * solution.case.spells.stop.max(), 201)[1:]
-        scores = [*solution.chain.scores, *(unit.score for unit in fleet)]
+        scores = [*solution.states.chain.scores, *(unit.score for unit in fleet)]
         limit = rule.warning_score(ages)
         top = max(max(scores), limit.min()) + 0.5
         bottom = min(min(scores), limit[np.isfinite(limit)].max(initial=-np.inf)) - 1
@@ -87,5 +92,51 @@ def _residuals(solution: Solution) -> Chart:
         [
             Series("Perfect fit", [0, largest], [0, largest], "dashed"),
             Series("Failures", residuals.nelson_aalen[shown], residuals.at_failures[shown], "points"),
+        ],
+    )  # fmt: skip
+
+
+def _remaining(solution: Solution) -> Chart | None:
+    series = []
+    for colour, verdict in enumerate(reversed(VERDICTS), 1):
+        points = np.array([(unit.remaining[0], unit.age) for unit in solution.fleet if unit.verdict == verdict])
+        if len(points):
+            remaining, age = points[evenly_chosen(len(points), _POINTS)].T
+            series.append(Series(verdict.capitalize(), remaining, age, "points", colour))
+    if not series:
+        return None
+    return Chart("warning", "The running units", "xy", "Age (hours)", "Remaining life (hours)", series, log_y=True)
+
+
+def _course(solution: Solution) -> Chart | None:
+    wear, unit = solution.wear, next((unit for unit in solution.fleet if not math.isnan(unit.health_index)), None)
+    if not wear or not unit:
+        return None
+    rows = np.flatnonzero(wear.series.life == unit.life)
+    rows = rows[evenly_chosen(len(rows), _POINTS)]
+    mean, low, high = unit.age + np.array(unit.remaining)
+    level = float(wear.follower.wear.expected(mean, np.zeros(()))[2])
+    return Chart(
+        "cost_curve", f"{unit.name}: its wear so far, and when it will fail", "xy", "Age (hours)", "Health index",
+        [
+            Series("Readings", wear.follower.index(wear.series.values[rows]), wear.series.age[rows], "points"),
+            Series("Limits of the failure", [level, level], [low, high], colour=3),
+            Series("Expected failure", [level], [mean], "marked", 3),
+        ],
+    )  # fmt: skip
+
+
+def _forecasts(solution: Solution) -> Chart:
+    assert solution.choice.trial
+    looks, forecasts = solution.choice.trial.looks, solution.choice.trial.errors[WEAR].forecasts
+    shown = np.flatnonzero(looks.failed)
+    shown = shown[evenly_chosen(len(shown), _POINTS)]
+    longest = looks.left[shown].max()
+    return Chart(
+        "residuals", "Check of the forecasts, on failed units that were left out", "xy",
+        "Forecast remaining life (hours)", "True remaining life (hours)",
+        [
+            Series("Exact", [0, longest], [0, longest], "dashed"),
+            Series("Forecasts", looks.left[shown], forecasts[shown], "points"),
         ],
     )  # fmt: skip

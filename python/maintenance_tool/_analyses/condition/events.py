@@ -7,7 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from maintenance_tool._analyses.condition.records import Names, faults, has_status, hours, unit_column
+from maintenance_tool._analyses.condition.records import (
+    Names,
+    faults,
+    has_status,
+    hours,
+    named_by_row,
+    names_no_unit,
+    unit_column,
+)
 from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.table import InputTable
@@ -35,6 +43,7 @@ class Events:
     began: Floats
     date: Floats
     pace: Floats  # operating hours a second
+    taken: str  # as in Records
 
     def row(self, life: int) -> str:
         """Where a life was given, for a message."""
@@ -50,7 +59,8 @@ def read_events(inputs: Inputs) -> Events:
     """Put the lives in order, work out what their ages and dates leave implied, and check them."""
     table, units, labels = inputs.tables["events"], Names(), Names()
     column = unit_column(table)
-    unit, label = units.add(table[column]), labels.add(table["life"])
+    unit_names, taken = _unit_names(table, inputs.tables["readings"])
+    unit, label = units.add(unit_names), labels.add(table["life"])
     if (unit < 0).all():
         table.fault(None, "unit", "no row names its unit. Add a column Unit.")
     else:
@@ -94,10 +104,21 @@ def read_events(inputs: Inputs) -> Events:
         began,
         date,
         pace,
+        taken,
     )
     _check(events, from_dates)
     inputs.stop_if_faulty()
     return events
+
+
+def _unit_names(events: InputTable, readings: InputTable) -> tuple[list[str], str]:
+    """Each row's unit. Where none is named and that leaves no doubt, also how the rows were taken."""
+    if names_no_unit(events):
+        if not len(readings) and not (np.isnan(events["age"]) & np.isnat(events["start_date"])).any():
+            return named_by_row(events, np.ones(len(events), dtype=bool)), "With no column Unit, each row is a unit"
+        if names_no_unit(readings) and has_status(events, "running").sum() <= 1:
+            return ["The unit"] * len(events), "With no column Unit, all rows are of one unit"
+    return events[unit_column(events)], ""
 
 
 def _check(events: Events, from_dates: Bools) -> None:

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from maintenance_tool._analyses.condition.records import Names, Records, faults, has_status, hours, unit_column
+from maintenance_tool._analyses.condition.records import (
+    Names,
+    Records,
+    faults,
+    has_status,
+    hours,
+    named_by_row,
+    names_no_unit,
+    unit_column,
+)
 from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._inputs.table import InputTable
 from maintenance_tool._models.proportional_hazards.histories import Lives, Readings, firsts, lasts, sums_before
@@ -16,14 +25,17 @@ def from_intervals(table: InputTable, names: list[str]) -> Records:
     """Check the rows, and group them into lives."""
     units, labels = Names(), Names()
     column = unit_column(table)
-    unit, label = units.add(table[column]), labels.add(table["life"])
     start, stop = table["from_age"], table["to_age"]
-    if not table.heading("status"):
-        table.fault(None, "status", "the table has no column Status. Add one, with failed on each row that failed.")
-    if (unit < 0).all():
-        table.fault(None, "unit", "no row names its unit. Add a column Unit, so that a life's rows can be joined.")
-    else:
-        faults(table, column, unit < 0, "the unit is missing. Enter its name.")
+    unit_names, taken = table[column], ""
+    if names_no_unit(table):
+        goes_on = np.isclose(start, np.roll(stop, 1), rtol=_ROUNDING, atol=0)
+        goes_on &= ~np.roll(has_status(table, "failed", "preventive"), 1) & (np.arange(len(table)) > 0)
+        unit_names = named_by_row(table, ~goes_on)
+        taken = "With no column Unit, each row is a life" + ", unless it starts where the row above stops" * bool(
+            goes_on.any()
+        )
+    unit, label = units.add(unit_names), labels.add(table["life"])
+    faults(table, column, unit < 0, "the unit is missing. Enter its name.")
     faults(
         table,
         "to_age",
@@ -61,7 +73,8 @@ def from_intervals(table: InputTable, names: list[str]) -> Records:
     readings = Readings(
         life, start, [table.extras[name][rows] for name in names], np.where(joined, np.roll(start, -1), stop)
     )
-    return Records(Lives(owner, start[first], stop[last], failed[last], running), readings, names, units.names, table)
+    lives = Lives(owner, start[first], stop[last], failed[last], running)
+    return Records(lives, readings, names, units.names, table, taken=taken)
 
 
 def _renewals_before(group: Ints, unlabelled: Bools, start: Floats, stop: Floats, ended: Bools) -> Ints:

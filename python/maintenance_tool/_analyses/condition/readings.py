@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from maintenance_tool._analyses.condition.events import DAY, NEEDS_RATE, Events, read_events, seconds
+from maintenance_tool._analyses.condition.inputs import METER
 from maintenance_tool._analyses.condition.records import Records, faults, hours, rows_named, unit_column
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._arrays import Bools, Floats, Ints
@@ -48,8 +49,8 @@ def from_events(inputs: Inputs, names: list[str]) -> Records:
     latest[owner[lasts(owner)]] = age[lasts(owner)]
     end = np.where(np.isnan(end), np.maximum(latest, entry), end)
     faults(
-        events.table, "age", np.isnan(end), "the unit has no reading to take its age from. Enter its age now.",
-        events.rows[source],
+        events.table, "age", np.isnan(end), "the unit has no reading to take its age from. Enter its age now, or "
+        "with dates the day on which the Records end (window_end).", events.rows[source],
     )  # fmt: skip
     faults(
         table, "age", age > end[owner] * (1 + 1e-9),
@@ -70,7 +71,7 @@ def from_events(inputs: Inputs, names: list[str]) -> Records:
     lives = Lives(events.unit[source], entry, end, events.failed[source] & recorded, events.running[source] & recorded)
     readings = Readings(owner, np.minimum(age, end[owner]), [table.extras[name][rows] for name in names])
     _warn_of_repeats(inputs, table, rows, readings, date[rows])
-    return Records(lives, readings, names, events.units.names, table, int(renewed.sum()))
+    return Records(lives, readings, names, events.units.names, table, int(renewed.sum()), events.taken, rows)
 
 
 def _lives_of(table: InputTable, events: Events, age: Floats, date: Floats) -> Ints:
@@ -79,6 +80,8 @@ def _lives_of(table: InputTable, events: Events, age: Floats, date: Floats) -> I
     column = unit_column(table)
     if column == "life" and (events.label >= 0).all() and len(events.labels.names) == len(events.label):
         unit = np.r_[events.unit[events.label.argsort()], -2, -1][label]  # every life has a name of its own
+    elif len(events.units.names) == 1 and not any(table["unit"]):
+        unit = np.zeros(len(table), dtype=np.int64)
     elif column == "life" or (len(table) and not table.heading("unit")):
         table.fault(None, "unit", "the Readings table does not name the units. Add a column Unit.")
         return label
@@ -150,7 +153,7 @@ def _by_order(table: InputTable, events: Events, rows: Ints, unit: Ints, age: Fl
         table, "age", lasts(unit) & (run != lives - 1) & ~just_begun & ~np.isnan(age),
         lambda at: f"going by the falls in age, this unit's readings cover {counted(run[at] + 1, 'life', 'lives')}, "
         f"but the Events have {lives[at]}. Add any renewal that was not recorded, or give both tables a column Life "
-        "or Date.", rows,
+        "or Date." + f' If the ages are meter readings, use --set "ages_are={METER}".' * (not run[at]), rows,
     )  # fmt: skip
     return run
 

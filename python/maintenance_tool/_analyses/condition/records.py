@@ -26,6 +26,8 @@ class Records:
     units: list[str]
     table: InputTable  # the one that holds the covariates
     unrecorded_renewals: int = 0
+    taken: str = ""  # how something that the tables left unsaid was taken: a sentence without its stop
+    rows: Ints | None = None  # of the table, for each reading; None where the same rows give the lives
 
     def units_of(self, lives: Bools | Ints) -> str:
         """The units of these lives, for a sentence."""
@@ -64,6 +66,16 @@ class Names:
 def unit_column(table: InputTable) -> str:
     """The column that names the unit. Where only lives are named, each is a unit."""
     return "life" if any(table["life"]) and not any(table["unit"]) else "unit"
+
+
+def names_no_unit(table: InputTable) -> bool:
+    """Whether no row names a unit or a life."""
+    return not any(table[unit_column(table)])
+
+
+def named_by_row(table: InputTable, first: Bools) -> list[str]:
+    """Names for units that have none, after the row in which each begins."""
+    return [f"Row {row}" for row in np.maximum.accumulate(np.where(first, table.rows, 0)).tolist()]
 
 
 def has_status(table: InputTable, *statuses: str) -> Bools:

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from maintenance_tool._analyses.condition import sentences
+from maintenance_tool._analyses.codes import codes_found
+from maintenance_tool._analyses.condition import account, doubts, sentences
 from maintenance_tool._analyses.condition.charts import charts
 from maintenance_tool._analyses.condition.fleet import NOW, RUN_ON, SOON, Unit
 from maintenance_tool._analyses.condition.solution import Solution, solve
 from maintenance_tool._analyses.condition.tables import models, tables, ways
 from maintenance_tool._analyses.result import Figure, Result
 from maintenance_tool._inputs.checked import Inputs
+from maintenance_tool._models.proportional_hazards.chain import Chain
 from maintenance_tool._models.proportional_hazards.fit import limits
 from maintenance_tool._models.proportional_hazards.hazard import risk_factor
 from maintenance_tool._models.proportional_hazards.selection import aic
@@ -24,7 +26,7 @@ def run(inputs: Inputs) -> Result:
     solution = solve(inputs)
     return Result(
         sentences.headline(solution), _figures(solution), sentences.notes(solution), charts(solution), tables(solution),
-        sentences.assumptions(solution), sentences.warnings(solution), _data(solution),
+        sentences.assumptions(solution), doubts.warnings(solution), _data(solution),
     )  # fmt: skip
 
 
@@ -39,11 +41,12 @@ def _figures(solution: Solution) -> list[Figure]:
         for name, _, outcome in ways(solution)
     ]
     failures = Figure("Failures", int(solution.case.spells.failed.sum()), "integer")
-    return [*(counts if solution.fleet else [failures, Figure("Weibull shape", solution.case.fit.shape)]), *costs]
+    shape = (solution.case.age_only if solution.wear else solution.case.fit).shape
+    return [*(counts if solution.fleet else [failures, Figure("Weibull shape", shape)]), *costs]
 
 
 def _data(solution: Solution) -> dict[str, Any]:
-    case, fit, policy, chain = solution.case, solution.case.fit, solution.policy, solution.chain
+    case, fit, policy = solution.case, solution.case.fit, solution.policy
     shape, scale, coefficients = limits(fit, solution.inputs["confidence"])
     trend, law, residuals = solution.trend, solution.power_law, solution.residuals
     with np.errstate(over="ignore"):
@@ -57,7 +60,12 @@ def _data(solution: Solution) -> dict[str, Any]:
         ]  # fmt: skip
     return {
         "currency": solution.inputs["currency"],
-        "units": [_unit(unit, case.names) for unit in solution.fleet],
+        "how_read": account.how_read(case),
+        "lines": account.lines(case),
+        "codes": list(codes_found(case.layout.codes)),
+        "confidence": solution.inputs["confidence"],
+        **_methods(solution),
+        "units": [_unit(unit) for unit in solution.fleet],
         "lives": len(case.records.lives),
         "failures": case.spells.failed.sum(),
         "unrecorded_renewals": case.records.unrecorded_renewals,
@@ -83,10 +91,7 @@ def _data(solution: Solution) -> dict[str, Any]:
         "control_limit": {"limit": policy.limit, "optimal": policy.optimal, **asdict(policy.outcome)},
         "fixed_age": {"age": policy.fixed_age, **asdict(policy.at_fixed_age)},
         "run_to_failure": asdict(policy.to_failure),
-        "states": [
-            {"risk_factor": risk_factor(score), "start": start, "transitions": moves}
-            for score, start, moves in zip(chain.scores, chain.start, chain.transitions, strict=True)
-        ],
+        "states": _states(solution.states.chain) if solution.states else [],
         "back_test": {
             name: {
                 "cost_rate": each.cost_rate, "cost_rate_interval": [each.low, each.high],
@@ -97,13 +102,40 @@ def _data(solution: Solution) -> dict[str, Any]:
     }  # fmt: skip
 
 
-def _unit(unit: Unit, names: list[str]) -> dict[str, Any]:
+def _methods(solution: Solution) -> dict[str, Any]:
+    choice, wear = solution.choice, solution.wear
+    return {
+        "method": choice.method,
+        "methods": [
+            {"name": name, "rms_error": error.rms, "mean_error": error.bias, "coverage": error.covered}
+            for name, error in (choice.trial.errors if choice.trial else {}).items()
+        ],
+        "errors_up_to_age": choice.trial and choice.trial.looks.horizon,
+        "wear": wear and {
+            "curve": wear.follower.wear.curve.name, "lives": wear.learnt_from, "sudden_failures": wear.sudden.sum(),
+            "readings": [
+                {"name": name, "share": share, "rises": rises}
+                for name, share, rises in sentences.index_columns(solution)
+            ],
+        },
+    }  # fmt: skip
+
+
+def _states(chain: Chain) -> list[dict[str, Any]]:
+    return [
+        {"risk_factor": risk_factor(score), "start": start, "transitions": moves}
+        for score, start, moves in zip(chain.scores, chain.start, chain.transitions, strict=True)
+    ]
+
+
+def _unit(unit: Unit) -> dict[str, Any]:
     trend, life = unit.trend, unit.trend.failure_age
     return {
         "name": unit.name,
         "verdict": unit.verdict,
         "age": unit.age,
-        "readings": dict(zip(names, unit.values, strict=True)),
+        "readings": unit.readings,
+        "health_index": unit.health_index,
         "risk_factor": risk_factor(unit.score),
         "hazard": unit.hazard,
         "reliability": trend.reliability,

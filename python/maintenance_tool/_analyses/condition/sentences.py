@@ -1,18 +1,24 @@
-"""The answer in words: the headline, the notes under it, the assumptions and the warnings."""
+"""The answer in words: the headline, the notes under it, and the assumptions."""
 
 from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from maintenance_tool._analyses.condition.account import how_read
+from maintenance_tool._analyses.condition.case import Case
 from maintenance_tool._analyses.condition.fleet import NOW, SOON
 from maintenance_tool._analyses.condition.solution import Solution
 from maintenance_tool._analyses.formats import counted, listed, text
-from maintenance_tool._models.proportional_hazards.fit import limits, score_of
 from maintenance_tool._models.proportional_hazards.forecast import TRENDS
 from maintenance_tool._models.proportional_hazards.selection import SIGNIFICANCE
+from maintenance_tool._models.remaining_life.methods import AGE
 
-FAILURES_PER_COVARIATE = 10
-_LEAST_MOVES = 50
+_CURVES = {
+    "exponential": "an exponential curve", "power": "a power of the age", "onset": "a level course and then a rise",
+    "traced": "their mean course",
+}  # fmt: skip
 
 
 def p_text(p_value: float) -> str:
@@ -30,7 +36,7 @@ def headline(solution: Solution) -> str:
     fleet, case = solution.fleet, solution.case
     now, soon = ([unit.name for unit in fleet if unit.verdict == verdict] for verdict in (NOW, SOON))
     if not fleet:
-        if not case.selection.informative:
+        if not solution.wear and not (case.names and case.selection.informative):
             lead = "The readings add nothing to age alone" if case.candidates else "Going by age alone"
             return f"{lead}: {_age_advice(solution)}."
         return f"{_saving(solution)} No unit is marked as running."
@@ -55,7 +61,7 @@ def _age_advice(solution: Solution) -> str:
 
 def _saving(solution: Solution) -> str:
     policy = solution.policy
-    if not solution.case.names:
+    if not solution.by_condition:
         return f"By age alone, it is cheapest to {_age_advice(solution)}."
     if math.isinf(policy.limit):
         return f"No limit on the readings pays at these costs: it is cheapest to {_age_advice(solution)}."
@@ -77,9 +83,48 @@ def _saving(solution: Solution) -> str:
 
 
 def notes(solution: Solution) -> list[str]:
-    """What the verdicts rest on."""
-    case, selection = solution.case, solution.case.selection
-    failures = counted(int(case.spells.failed.sum()), "failure")
+    """How the data were read, and what the verdicts rest on."""
+    found = [how_read(solution.case), *[_saving(solution)] * bool(solution.fleet), _evidence(solution)]
+    if not solution.fleet:
+        return [*found, "To get a verdict on a unit, give its present life the status running."]
+    if has_trend(solution):
+        found.append("Failures show a trend from life to life, so treat this with care: see the warnings.")
+    return found
+
+
+def _evidence(solution: Solution) -> str:
+    choice, case = solution.choice, solution.case
+    basis = _by_test(case)
+    if solution.wear:
+        columns = index_columns(solution)
+        telling = [name for name, share, _ in columns if share >= 0.1 * columns[0][1]]
+        basis = f"Each unit's wear is followed in {listed(telling, 4)}."
+    elif case.selection.informative and not case.names:
+        basis = "The readings go with failure, but the answer goes by age alone."
+    if not choice.trial:
+        return basis
+    own, by_age = (choice.trial.errors.get(name) for name in (choice.method, AGE))
+    if not own or not by_age:
+        return basis
+    beside = f", against {age_text(by_age.rms)} by age alone" if solution.by_condition else ""
+    horizon = choice.trial.looks.horizon
+    counted_to = f", counting life up to age {age_text(horizon)}" if math.isfinite(horizon) else ""
+    return f"{basis} On units left out, remaining lives were off by {age_text(own.rms)} (RMS){beside}{counted_to}."
+
+
+def index_columns(solution: Solution) -> list[tuple[str, float, bool]]:
+    """Each column of the health index, the weightiest first: its name, its share, and whether it rises with wear."""
+    if not solution.wear:
+        return []
+    case, index = solution.case, solution.wear.follower.index
+    return [
+        (case.records.names[case.columns[at]], float(index.shares[at]), bool(index.shares[at] * index.weights[at] > 0))
+        for at in np.argsort(-index.shares, kind="stable")
+    ]
+
+
+def _by_test(case: Case) -> str:
+    selection, failures = case.selection, counted(int(case.spells.failed.sum()), "failure")
     if selection.p_value is None:
         evidence = f"No readings were used: the model goes by age alone, from {failures}."
     elif selection.informative and case.names:
@@ -94,99 +139,31 @@ def notes(solution: Solution) -> list[str]:
             f"{'predict' if case.candidates[1:] else 'predicts'} failure no better than age alone "
             f"({p_text(selection.p_value)})."
         )
-    if not solution.fleet:
-        return [evidence, "To get a verdict on a unit, give its present life the status running."]
-    doubt = ["Failures show a trend from life to life, so treat this with care: see the warnings."] * _has_trend(
-        solution
-    )
-    return [_saving(solution), evidence, *doubt]
+    return evidence
 
 
-def _has_trend(solution: Solution) -> bool:
+def has_trend(solution: Solution) -> bool:
+    """Whether failures come ever faster, or ever more slowly, from life to life."""
     return solution.trend is not None and solution.trend.p_value < SIGNIFICANCE
-
-
-def warnings(solution: Solution) -> list[str]:
-    """Reasons to doubt the answer."""
-    case, policy, found = solution.case, solution.policy, []
-    if solution.trend and _has_trend(solution):
-        law = solution.power_law
-        found.append(
-            f"Each unit's failures come ever {'faster' if solution.trend.statistic > 0 else 'more slowly'} (Laplace "
-            f"statistic {solution.trend.statistic:.2f}, {p_text(solution.trend.p_value)}), so renewal is doubtful: an "
-            "event may not leave a unit as good as new, which this analysis assumes."
-            + (f" As a repairable system, a unit has (t / {text(law.scale)})^{law.shape:.3f} failures in t hours (the "
-               "power law)." if law else "")
-        )  # fmt: skip
-    failures, count = int(case.spells.failed.sum()), len(case.names or case.candidates)
-    if failures < (needed := FAILURES_PER_COVARIATE * max(count, 1)):
-        what = counted(count, "covariate") if count else "a lifetime"
-        found.append(
-            f"Too few failures: {failures:,} to judge {what}, where about {needed:,} are needed. Treat every figure as "
-            "rough."
-        )
-    if case.candidates and not case.selection.informative:
-        found.append(
-            "The covariates add nothing to age alone, "
-            + ("but were used as asked. Differences between units of one age may be chance." if case.names else
-               "so the readings were not used.")
-        )  # fmt: skip
-    low, high = limits(case.fit, solution.inputs["confidence"])[0]
-    if not case.names and low < 1 < high:
-        found.append(
-            f"The records do not settle whether these units wear out (shape {low:.2f} to {high:.2f}), and so not "
-            "whether replacing by age pays."
-        )
-    if (p_value := solution.residuals.p_value) is not None and p_value < SIGNIFICANCE:
-        found.append(
-            f"The model fits the failures poorly ({p_text(p_value)}). Look for mixed failure modes, or a reading that "
-            "acts by its logarithm or above a threshold."
-        )
-    if case.names and solution.chain.moves_seen < _LEAST_MOVES:
-        found.append(
-            f"Only {counted(solution.chain.moves_seen, 'pair')} of successive readings show how condition changes. "
-            "Where none does, the policy and remaining lives take it to stay as it is."
-        )
-    if policy.outcome.cost_rate > policy.at_fixed_age.cost_rate * 1.005:
-        found.append(f"A fixed age of {age_text(policy.fixed_age)} is cheaper than the limit behind these verdicts.")
-    ours, fixed = (solution.back_test.get(name) for name in ("control_limit", "fixed_age"))
-    if case.names and ours and fixed and ours.cost_rate > fixed.cost_rate * 1.005:
-        found.append("In the back-test a fixed age was cheaper than replacing by condition, so the saving is unproven.")
-    if case.names and ours and ours.low > 1.1 * policy.outcome.cost_rate:
-        found.append(
-            f"In the back-test, replacing by condition cost {text(ours.cost_rate)} an hour rather than the predicted "
-            f"{text(policy.outcome.cost_rate)}. Budget for the higher figure."
-        )
-    return found + _beyond_the_records(solution)
-
-
-def _beyond_the_records(solution: Solution) -> list[str]:
-    case, found = solution.case, []
-    oldest = case.spells.stop[case.spells.failed].max()
-    if not case.names and math.isfinite(age := solution.policy.fixed_age) and age > case.spells.stop.max():
-        found.append(
-            f"No life on record ran as long as {age_text(age)}; the oldest failure came at {age_text(oldest)}."
-        )
-    ended = ~case.records.lives.running[case.spells.life]
-    highest = score_of(case.fit, case.spells.covariates)[ended].max()
-    if odd := [unit.name for unit in solution.fleet if unit.score > highest + math.log(2)]:
-        found.append(f"The readings of {listed(odd)} are far worse than any in a finished life. Check them for a slip.")
-    return found
 
 
 def assumptions(solution: Solution) -> list[str]:
     """What was taken for granted."""
-    case, lives = solution.case, solution.case.records.lives
-    failed, running = int(lives.failed.sum()), int(lives.running.sum())
+    case, interval = solution.case, solution.inputs["inspection_interval"]
     found = [
-        f"The records hold {counted(len(lives), 'life', 'lives')} of {counted(len(case.records.units), 'unit')}: "
-        f"{failed:,} failed, {len(lives) - failed - running:,} ended without failure and {running:,} still running.",
         "Each failure or replacement leaves a unit as good as new. Costs are per unit, in the long run, undiscounted, "
         "and leave out the inspections themselves.",
-        f"Verdicts and chances look a whole interval ahead: {age_text(solution.chain.interval)} from now.",
-        "The limits of a remaining life show how lives scatter. They leave out error in the fitted model.",
+        f"Verdicts and chances look a whole interval ahead: {age_text(interval)} from now.",
     ]
-    if case.names:
+    if wear := solution.wear:
+        found += [
+            f"Running units wear as did the {counted(wear.learnt_from, 'life', 'lives')} that failed: along "
+            f"{_CURVES[wear.follower.wear.curve.name]}, each at its own pace.",
+            "Every inspection gives new readings, and a replacement can be made at any time between two.",
+        ]
+    else:
+        found.append("The limits of a remaining life show how lives scatter. They leave out error in the fitted model.")
+    if case.names and not wear:
         trends = [f"{name} {TRENDS[degree]}" for name, degree in zip(case.names, case.degrees, strict=True)]
         found += [
             "A reading holds until the next. A life's first reading also stands for the short time before it; "
@@ -198,6 +175,8 @@ def assumptions(solution: Solution) -> list[str]:
                 "The limit is the cheapest that a search found. Since the risk can also fall, it is a heuristic: "
                 "another kind of rule might be cheaper still."
             )
+    if solution.choice.no_trial:
+        found.append(f"The methods could not be tried on units left out. {solution.choice.no_trial}")
     if solution.no_back_test:
         found.append(f"No back-test was possible. {solution.no_back_test}")
     return found

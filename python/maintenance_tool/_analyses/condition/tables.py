@@ -6,9 +6,12 @@ import math
 
 import numpy as np
 
+from maintenance_tool._analyses.codes import codes_table
+from maintenance_tool._analyses.condition.account import lines_table
 from maintenance_tool._analyses.condition.case import Case
+from maintenance_tool._analyses.condition.choice import METHOD_NAMES
 from maintenance_tool._analyses.condition.fleet import SOON
-from maintenance_tool._analyses.condition.sentences import age_text, p_text
+from maintenance_tool._analyses.condition.sentences import age_text, index_columns, p_text
 from maintenance_tool._analyses.condition.solution import Solution
 from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.result import Figure, Format, Table
@@ -17,20 +20,25 @@ from maintenance_tool._models.proportional_hazards.fit import HazardFit, limits
 from maintenance_tool._models.proportional_hazards.hazard import risk_factor
 from maintenance_tool._models.proportional_hazards.policy import Outcome
 from maintenance_tool._models.proportional_hazards.selection import SIGNIFICANCE, aic
+from maintenance_tool._models.remaining_life.methods import HAZARD
+from maintenance_tool._models.remaining_life.policy import MOST_REPLAYED
 
 _MOST_MODELS = 10
 
 
 def tables(solution: Solution) -> list[Table]:
     """Those that have rows, with the fleet first."""
-    makers = (_fleet, _ways, _back_test, _effects, _parameters, _models, _checks, _trends, _states)
-    return [table for make in makers if (table := make(solution)).rows]
+    own = (_index,) if solution.wear else (_effects, _parameters, _models, _checks, _trends, _states)
+    makers = (_fleet, _ways, _methods, _back_test, *own)
+    codes = codes_table(solution.case.layout.codes, "the life goes on", terminal=solution.inputs.given("codes"))
+    found = (*(make(solution) for make in makers), lines_table(solution.case), codes)
+    return [table for table in found if table.rows]
 
 
 def ways(solution: Solution) -> list[tuple[str, str, Outcome]]:
     """The ways of replacing that differ from each other: a name for programs, one for people, and the outcome."""
     policy, rows = solution.policy, []
-    if solution.case.names and math.isfinite(policy.limit):
+    if solution.by_condition and math.isfinite(policy.limit):
         rows.append(("control_limit", "By condition", policy.outcome))
     if math.isfinite(policy.fixed_age):
         rows.append(("fixed_age", f"At {age_text(policy.fixed_age)}", policy.at_fixed_age))
@@ -59,10 +67,17 @@ def _level(solution: Solution) -> str:
 
 def _fleet(solution: Solution) -> Table:
     fleet, hours = solution.fleet, _hours(solution)
+    explained = (
+        "The health index runs from about 0 when new to 1 at failure. Remaining life is the mean if the unit is left "
+        "to fail" if solution.wear else
+        "The risk factor is a unit's failure rate over that of one as old with average readings. Remaining life is "
+        "the mean if it is left to fail and its readings change as the fleet's have"
+    )  # fmt: skip
     return Table(
         "The fleet, most urgent first",
         [
-            ("Unit", "text"), ("Verdict", "text"), ("Age (hours)", hours), ("Risk factor", "number"),
+            ("Unit", "text"), ("Verdict", "text"), ("Age (hours)", hours),
+            ("Health index" if solution.wear else "Risk factor", "number"),
             ("Chance of failure before next inspection", "percent"),
             ("Remaining life (hours)", hours), ("Lower limit", hours), ("Upper limit", hours),
         ],
@@ -70,14 +85,13 @@ def _fleet(solution: Solution) -> Table:
             (
                 unit.name,
                 f"Replace within {age_text(unit.replace_in)}" if unit.verdict == SOON else unit.verdict.capitalize(),
-                unit.age, float(f"{risk_factor(unit.score):.3g}"), unit.failure_chance,
-                *unit.remaining,
+                unit.age, round(unit.health_index, 2) if solution.wear else float(f"{risk_factor(unit.score):.3g}"),
+                unit.failure_chance, *unit.remaining,
             )
             for unit in fleet
         ],
-        f"The next inspection is {age_text(solution.chain.interval)} away. The risk factor is a unit's failure rate "
-        "over that of one as old with average readings. Remaining life is the mean if it is left to fail and its "
-        f"readings change as the fleet's have; {_level(solution)} of such units fail between the limits.",
+        f"The next inspection is {age_text(solution.inputs['inspection_interval'])} away. {explained}; "
+        f"{_level(solution)} of such units fail between the limits.",
     )  # fmt: skip
 
 
@@ -97,6 +111,41 @@ def _ways(solution: Solution) -> Table:
     )  # fmt: skip
 
 
+def _methods(solution: Solution) -> Table:
+    choice, hours = solution.choice, _hours(solution)
+    errors = choice.trial.errors if choice.trial else {}
+    note = (
+        f"The units were split into up to {FOLDS} groups. Each group's remaining lives were forecast, at ages from new "
+        "to failure, by models made from the other groups. A mean error above 0 is too long. Of methods that are "
+        "about as good, the one with clearly better limits is used; failing that, the hazard, then the wear."
+    )
+    if choice.overshoot and choice.method != HAZARD:
+        note += f" The hazard makes a whole life {choice.overshoot:.1f} times as long as the fleet's lives suggest."
+    if choice.trial and math.isfinite(horizon := choice.trial.looks.horizon):
+        note += f" The records follow few lives beyond {age_text(horizon)}, so life counts up to that age."
+    note += "".join(f" {METHOD_NAMES[name]} was not tried. {reason}" for name, reason in choice.untried.items())
+    return Table(
+        "Error of the remaining life, on units left out",
+        [
+            ("Method", "text"), ("RMS error (hours)", hours), ("Mean error (hours)", hours),
+            (f"Within the {_level(solution)} limits", "percent"),
+        ],
+        [(METHOD_NAMES[name], error.rms, error.bias, error.covered) for name, error in errors.items()],
+        note, [at for at, name in enumerate(errors) if name == choice.method],
+    )  # fmt: skip
+
+
+def _index(solution: Solution) -> Table:
+    return Table(
+        "What shows the wear",
+        [("Reading", "text"), ("As the unit wears, it", "text"), ("Share of the health index", "percent")],
+        [(name, "rises" if rises else "falls", share) for name, share, rises in index_columns(solution)],
+        "Have an engineer confirm that those with a large share act the right way. One with a share near or below 0 "
+        "only offsets noise or working conditions in the others.",
+        terminal=False,
+    )
+
+
 def _back_test(solution: Solution) -> Table:
     labels = {name: "At the best fixed age" if name == "fixed_age" else label for name, label, _ in ways(solution)}
     labels["as_recorded"] = "As in the records"
@@ -114,7 +163,8 @@ def _back_test(solution: Solution) -> Table:
         ],
         f"The units were split into up to {FOLDS} groups, and each group's lives were replayed under rules made from "
         f"the other groups. The limits are at {_level(solution)}. Where the records show no older lives, "
-        '"at most" gives the age at which a unit counts as replaced.',
+        '"at most" gives the age at which a unit counts as replaced.'
+        + f" At most {MOST_REPLAYED} lives are replayed." * bool(solution.wear),
     )  # fmt: skip
 
 
@@ -215,7 +265,8 @@ def _trends(solution: Solution) -> Table:
 
 
 def _states(solution: Solution) -> Table:
-    chain, rule = solution.chain, solution.policy.rule
+    assert solution.states
+    chain, rule = solution.states.chain, solution.states.rule
     ages = rule.replacement_age(chain.scores)
     columns: list[tuple[str, Format]] = [
         ("State", "text"), ("Risk factor", "number"), ("New units", "percent"), ("Improves", "percent"),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._models.proportional_hazards.chain import estimate_chain, inspected
 from maintenance_tool._models.proportional_hazards.fit import Likelihood, baseline, score_of
@@ -42,15 +42,13 @@ def back_test(
 
     Raises NoAnswerError where the data are too few to split.
     """
-    units, unit = np.unique(lives.unit[spells.life], return_inverse=True)
-    if spells.failed.sum() < LEAST_FAILURES or len(units) < 2:
+    rank = _ranks(lives, spells)
+    if spells.failed.sum() < LEAST_FAILURES or not rank.any():
         raise NoAnswerError(f"It needs at least {LEAST_FAILURES} failures and two units.")
-    # Units are dealt out in order of their failures and running time, so that the folds are alike.
-    rank = np.lexsort((np.bincount(unit, spells.stop - spells.start), np.bincount(unit, spells.failed))).argsort()
-    fold = (rank % FOLDS)[unit]
+    fold = rank % FOLDS  # dealt out in that order, the folds are alike
     by_limit, by_age = np.empty(len(fold)), np.empty(len(fold))
     latest = np.maximum.accumulate(np.where(inspected(spells, interval), np.arange(len(fold)), 0))
-    for held_out in range(min(FOLDS, len(units))):
+    for held_out in range(fold.max() + 1):
         on_fold(held_out)
         held = fold == held_out
         rest = spells.where(~held)
@@ -61,8 +59,20 @@ def back_test(
         score = np.where(spells.known[held], score_of(fit, spells.covariates[latest[held]]), chain.start @ chain.scores)
         by_limit[held] = policy.rule.replacement_age(score, spells.start[held])
         by_age[held] = np.maximum(policy.fixed_age, spells.start[held])
+    return replay_ways(lives, spells, by_limit, by_age, costs, confidence)
 
-    never = np.full(len(fold), np.inf)
+
+def _ranks(lives: Lives, spells: Spells) -> Ints:
+    """For each spell, the place of its unit in order of failures and running time."""
+    unit = np.unique(lives.unit[spells.life], return_inverse=True)[1]
+    return np.lexsort((np.bincount(unit, spells.stop - spells.start), np.bincount(unit, spells.failed))).argsort()[unit]
+
+
+def replay_ways(
+    lives: Lives, spells: Spells, by_limit: Floats, by_age: Floats, costs: Costs, confidence: float
+) -> dict[str, Replay]:
+    """Replay the two ways that give each spell an age of replacement, run to failure, and what was really done."""
+    rank, never = _ranks(lives, spells), np.full(len(by_age), np.inf)
     changed = (
         lasts(spells.life) & (spells.stop == lives.end[spells.life]) & ~(lives.failed | lives.running)[spells.life]
     )
@@ -70,8 +80,8 @@ def back_test(
         "control_limit": by_limit, "fixed_age": by_age, "run_to_failure": never,
         "as_recorded": np.where(changed, spells.stop, np.inf),
     }  # fmt: skip
-    weights = np.random.default_rng(0).poisson(1.0, (_RESAMPLES, len(units))).astype(np.int8)
-    counts = weights[:, rank[unit[firsts(spells.life)]]]
+    weights = np.random.default_rng(0).poisson(1.0, (_RESAMPLES, rank.max() + 1)).astype(np.int8)
+    counts = weights[:, rank[firsts(spells.life)]]
     return {name: replay(spells, ages, costs, counts, confidence) for name, ages in ways.items()}
 
 

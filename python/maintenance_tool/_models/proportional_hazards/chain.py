@@ -171,6 +171,20 @@ def remaining_life(
     return mean, limits[0], limits[1]
 
 
+def survival_ahead(base: Weibull, chain: Chain, age: Floats, score: Floats, times: Floats) -> Floats:
+    """A row for each unit that has just been inspected: its chance of working at each of these close times from now."""
+    rows = np.arange(len(age))
+    factors, alive = np.tile(risk_factor(chain.scores), (len(age), 1)), np.zeros((len(age), len(chain.scores)))
+    factors[rows, chain.state(score)], alive[rows, chain.state(score)] = risk_factor(score), 1
+    added = added_hazard(base, 0.0, age + times[:-1, None], age + times[1:, None])
+    survival = np.ones((len(age), len(times)))
+    for step, inspections in enumerate(np.diff(np.floor(times / chain.interval)).tolist()):
+        alive = alive * np.exp(-factors * added[step, :, None])
+        alive = alive @ _normalised(np.linalg.matrix_power(chain.transitions, int(min(inspections, 1e9))))
+        survival[:, step + 1] = alive.sum(axis=1)
+    return survival
+
+
 def _age_at(base: Weibull, scores: Floats, alive: Floats, start: Floats, level: float) -> Floats:
     """The age at which a mixture of states has only `level` left.
 

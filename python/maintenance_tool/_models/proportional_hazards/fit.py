@@ -217,7 +217,7 @@ class Likelihood:
     def _fitted(self, columns: list[int], point: Floats, height: float, covariance: Floats) -> HazardFit:
         shape, count = float(point[0]), self.failures
         if not _SHAPES[0] < shape < _SHAPES[1]:
-            raise self._no_maximum([], point, point)
+            raise self._no_maximum(columns, point, np.zeros(len(point)))
         ranges, averages = self._ranges[columns], self._averages[columns]
         coefficients = point[1:] / ranges
         offsets = (averages - self._centres[columns]) / ranges
@@ -235,6 +235,11 @@ class Likelihood:
         )  # fmt: skip
 
     def _no_maximum(self, columns: list[int], point: Floats, step: Floats) -> NoAnswerError:
+        if point[0] <= _SHAPES[0] and columns:
+            return NoAnswerError(
+                f"The failures follow {_quoted(self._named(columns, point[1:], 0.3))} so closely that age has no part "
+                "left to play, and proportional hazards cannot be fitted. Use fewer readings, or another method."
+            )
         if point[0] <= _SHAPES[0]:
             return NoAnswerError(
                 "The failure rate falls with age faster than a Weibull life allows. Check the entry ages, or add lives "

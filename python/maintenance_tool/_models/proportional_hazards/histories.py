@@ -132,6 +132,12 @@ def _cover(lives: Lives, readings: Readings, values: Floats) -> _Covariate:
     )  # fmt: skip
 
 
+def read_at_failure(lives: Lives, readings: Readings) -> Bools:
+    """Marks the readings that came too late to give a warning. A life's only reading is a trait of it, and counts."""
+    several = np.bincount(readings.life, minlength=len(lives)) > 1
+    return (lives.failed & several)[readings.life] & (readings.age >= lives.end[readings.life])
+
+
 def covered_share(lives: Lives, readings: Readings, column: int) -> float:
     """The share of all running time for which a covariate has a value."""
     cover = _cover(lives, readings, readings.columns[column])

@@ -55,16 +55,22 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Policy:
-    """The best control limit, beside the best fixed age and run to failure."""
+class Ways:
+    """Replacing at a limit on the risk, beside the best fixed age and run to failure."""
 
-    rule: Rule
     limit: float  # on penalty x hazard
     optimal: bool  # False where theory does not promise that no other kind of rule is cheaper
     outcome: Outcome
     fixed_age: float  # infinite where none pays
     at_fixed_age: Outcome
     to_failure: Outcome
+
+
+@dataclass(frozen=True)
+class Policy(Ways):
+    """The best control limit, as a rule on the score."""
+
+    rule: Rule
 
 
 class Cycle:
@@ -151,7 +157,7 @@ def best_policy(base: Weibull, chain: Chain, costs: Costs) -> Policy:
         fixed_age, at_fixed_age = math.inf, to_failure
     if outcome.cost_rate > to_failure.cost_rate * (1 - _WORTHWHILE):
         limit, outcome = math.inf, to_failure
-    return Policy(cycle.rule(limit), limit * costs.penalty, optimal, outcome, fixed_age, at_fixed_age, to_failure)
+    return Policy(limit * costs.penalty, optimal, outcome, fixed_age, at_fixed_age, to_failure, cycle.rule(limit))
 
 
 def _search(evaluate: Callable[[Floats], Floats], grid: Floats, kinks: ArrayLike = ()) -> tuple[float, Outcome]:
