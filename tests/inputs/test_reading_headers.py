@@ -45,7 +45,7 @@ def mapped(folder, table, ours, theirs, cell=1):
         ("fit.life_data", "hours", "Days in service", "is not in hours"),
         ("fit.life_data", "Status", "SuspFlag", "seems to mean"),
         ("fit.life_data", "Failed", "Not failed?", "seems to mean"),
-        ("condition.events", "Status", "Censored", "would be read as failed"),
+        ("condition.events", "Status", "SuspFlag", "seems to mean"),
     ],
 )
 def test_a_mapped_header_in_another_unit_or_sense_is_refused(tmp_path, table, ours, theirs, cause):
