@@ -8,7 +8,7 @@ from support.inspection import parts, run_quote
 from support.office import formula_differences, named_cell, needs_libreoffice, recalculated
 
 FORMULAS = {
-    "crt_distribution": "exponential", "detection": 0.9, "repair_quality": [0.8, 1, 1, 1],
+    "crt_distribution": "exponential", "detection": 0.9, 
     "monitored": [0.3, None, 0.6, None],
     "own_staff": ["yes", None, None, None], "emergency_cost": [None, 500, None, None],
 }  # fmt: skip
@@ -33,7 +33,7 @@ def rows_of(sheet):
 @pytest.mark.parametrize(
     ("columns", "settings", "edit"),
     [
-        ({}, {}, {}),
+        ({"repair_quality": 0.8}, {"method": "formula"}, {}),
         ({"cleaning_factor": 1.2}, {"downtime_rate": 700}, {"downtime_rate": 900}),
         (GROUPS, {"opportunistic_detection": 0.4, "opportunistic_cost": 30}, {"opportunistic_cost": 80}),
     ],

@@ -12,10 +12,10 @@ import numpy as np
 from maintenance_tool._arrays import Floats
 from maintenance_tool._quote.contract import Fee, Offer
 from maintenance_tool._quote.ledger import Ledger, PlanCost
-from maintenance_tool._quote.prices import Event
-from maintenance_tool._quote.risk import Risk, assess, room_for_runs
+from maintenance_tool._quote.prices import Service
+from maintenance_tool._quote.risk import Risk, assess, delay_of, room_for_runs
 from maintenance_tool._quote.solution import Solution
-from maintenance_tool._quote.study import Study
+from maintenance_tool._quote.study import Plan, Study
 
 USUAL_SPREAD = 0.3  # how far sites may differ, where nobody has measured it
 _FEWEST_TRIAL_RUNS = 2_000
@@ -83,15 +83,6 @@ class Offered:
         return Yearly(service, own, service + own, float(cost.yearly_failures[years].sum()) / term.years, availability)
 
 
-def delay_of(study: Study, offer: Offer) -> Floats | None:
-    """By component: the share by which the offer's response time lengthens the downtime of a failure."""
-    if offer.response_hours is None or offer.response_hours == study.contract.response_hours:
-        return None
-    hours = study.stop_hours[Event.FAILED]
-    longer = np.maximum(offer.response_hours - study.contract.response_hours, -hours) * ~study.parts.own_staff
-    return np.divide(longer, hours, out=np.zeros(hours.size), where=hours > 0)
-
-
 def costed(solution: Solution, offer: Offer) -> Offered:
     """An offer's expected figures, before it is priced."""
     tariff, cost = solution.costing.tariff, solution.plan_named(offer.plan)
@@ -108,7 +99,7 @@ class Offering:
     def __init__(self, solution: Solution, runs: int) -> None:
         self.solution, self.runs, self._study = solution, runs, solution.study
         self._costed = [costed(solution, offer) for offer in self._study.contract.offers]
-        self._risks: dict[object, Risk] = {}
+        self._risks: dict[Plan, Risk] = {}
 
     def price_all(self) -> None:
         """Simulate now all that the proposal and the offers need."""
@@ -117,21 +108,23 @@ class Offering:
     @cached_property
     def risk(self) -> Risk | None:
         """Of the proposal."""
-        return self._risk(costed(self.solution, Offer("", "proposed"))) if self.runs else None
+        return self._risk(self.solution.proposed.plan) if self.runs else None
 
-    def _risk(self, offered: Offered) -> Risk:
-        """Offers with one plan and one response time share their runs."""
+    def _risk(self, plan: Plan) -> Risk:
+        """Offers on one plan share their runs. A fee for visits alone is certain, and needs next to none."""
+        if plan not in self._risks:
+            offers = [each.offer for each in self._costed if each.cost.plan == plan and each.offer.has_fee]
+            at_risk = plan == self.solution.proposed.plan or any(
+                each.guaranteed or each.covers - {Service.VISITS} for each in offers
+            )
+            runs = max(min(self.runs * at_risk, room_for_runs(self.solution.costing, plan)[0]), 2)
+            self._risks[plan] = assess(self.solution.costing, plan, runs, self._study.doubts, offers)
+        return self._risks[plan]
 
-        def way(each: Offered) -> object:
-            return each.cost.plan, None if delay_of(self._study, each.offer) is None else each.offer.response_hours
-
-        if way(offered) not in self._risks:
-            alike = [each.offer for each in self._costed if way(each) == way(offered) and each.offer.has_fee]
-            costing, plan = self.solution.costing, offered.cost.plan
-            runs = max(min(self.runs, room_for_runs(costing, plan)[0]), 2)
-            delay = delay_of(self._study, offered.offer)
-            self._risks[way(offered)] = assess(costing, plan, runs, self._study.doubts, alike, delay)
-        return self._risks[way(offered)]
+    @property
+    def fewer_runs(self) -> int:
+        """Enough for a side remark."""
+        return min(self.runs, max(self.runs // 4, _FEWEST_TRIAL_RUNS))
 
     @cached_property
     def offers(self) -> list[Offered]:
@@ -139,13 +132,13 @@ class Offering:
         contract, offers = self._study.contract, []
         for each in self._costed:
             offer = each.offer
-            risk = self._risk(each) if self.runs and offer.has_fee else None
+            risk = self._risk(each.cost.plan) if self.runs and offer.has_fee else None
             price = (
                 contract.price(offer, self._study.timeline, risk.burdens[offer] if risk else None)
                 if offer.has_fee
                 else None
             )
-            kept = risk.chance_of_guarantee if risk and offer.guaranteed else None
+            kept = risk.chance_of_guarantee.get(offer) if risk else None
             offers.append(replace(each, price=price, chance_of_guarantee=kept and kept[1 : contract.years + 1]))
         return offers
 
@@ -160,9 +153,8 @@ class Offering:
         return costed(self.solution, Offer("today", "current")) if self._study.today else None
 
     def if_sites_differ(self) -> Fee | None:
-        """The lead offer at the usual spread between sites. It is a side remark, so it gets fewer runs."""
+        """The lead offer at the usual spread between sites."""
         study, lead = self._study, self.lead
         doubts = replace(study.doubts, site_spread=np.full(len(study.parts), USUAL_SPREAD))
-        runs = min(self.runs, max(self.runs // 4, _FEWEST_TRIAL_RUNS))
-        risk = assess(self.solution.costing, lead.cost.plan, runs, doubts, [lead.offer], delay_of(study, lead.offer))
+        risk = assess(self.solution.costing, lead.cost.plan, self.fewer_runs, doubts, [lead.offer])
         return study.contract.price(lead.offer, study.timeline, risk.burdens[lead.offer])

@@ -8,6 +8,7 @@ from maintenance_tool._analyses.quote.example import posisorter, thesis_test_bed
 from maintenance_tool._analyses.quote.inputs import SETTINGS, TABLES
 from maintenance_tool._analyses.quote.prices import PRICES, PriceKind
 from maintenance_tool._analyses.quote.result import BESIDE, run
+from maintenance_tool._analyses.quote.site_example import parcel_hub
 from maintenance_tool._inputs.fields import in_group
 
 
@@ -21,7 +22,7 @@ def analysis_with(price_kinds: Sequence[PriceKind]) -> Analysis:
         sheet="Dashboard",
         settings=(*SETTINGS, *in_group("Other prices", *others.values(), advanced=True)),
         tables=TABLES,
-        examples={"posisorter": posisorter, "test-bed": thesis_test_bed},
+        examples={"posisorter": posisorter, "site": parcel_hub, "test-bed": thesis_test_bed},
         run=partial(run, price_kinds=price_kinds),
         main_table="components",
         beside=BESIDE,

@@ -58,4 +58,6 @@ def monitoring_section(solution: Solution) -> Section:
     note = sentences(
         public("monitors.everywhere", "Every plan, today's too, includes monitors.") if everywhere else None, pays
     )
-    return Section({"monitoring": data}, [table], notes=[] if solution.optimised else [note])
+    if study.proposed == "optimised" and study.open_choices.monitor.any():  # it has decided on each by itself
+        return Section({"monitoring": data})
+    return Section({"monitoring": data}, [table], notes=[note])

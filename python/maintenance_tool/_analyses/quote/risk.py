@@ -69,7 +69,7 @@ def risk_section(offering: Offering) -> Section:
         return Section({"risk": None}, assumptions=[unused] if study.doubts else [])
     cost = alone = risk.cost[0]
     if study.doubts:
-        alone = assess(solution.costing, solution.proposed.plan, offering.runs).cost[0]
+        alone = assess(solution.costing, solution.proposed.plan, offering.fewer_runs).cost[0]
     doubt_share = max(1 - (alone.sd / cost.sd) ** 2, 0.0) if cost.sd else 0.0
     low, high = (money(study, to_digits(cost.quantile(level), 4)) for level in (0.1, 0.9))
     note = sentences(

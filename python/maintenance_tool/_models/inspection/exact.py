@@ -187,9 +187,9 @@ class Exact:
             self.spacing, parts.cleaning_factor, aged, aged * parts.past_inspect_every,
             aged & np.isfinite(parts.past_replace_at_age), np.floor(np.log2(1 + self._reach / horizon)),
         )  # fmt: skip
-        self._kind, self._aged = np.zeros(len(parts), dtype=np.int64), aged
+        self.kinds, self._aged = np.zeros(len(parts), dtype=np.int64), aged
         for number, rows in enumerate(_groups(*alike)):
-            self._kind[rows] = number
+            self.kinds[rows] = number
         self._before: dict[int, tuple[Ints, InPlace]] = {}
 
     def cells(self, frequency: float, inspect_every: Ints | int = 1, by_age: Bools | bool = False) -> Floats:
@@ -208,7 +208,7 @@ class Exact:
 
     def work(self, frequency: float, by_age: Bools | bool = False) -> Floats:
         """`cells`, with each part's share of what its lattice takes to set up."""
-        return self.cells(frequency, 1, by_age) + _SET_UP / np.bincount(self._kind)[self._kind]
+        return self.cells(frequency, 1, by_age) + _SET_UP / np.bincount(self.kinds)[self.kinds]
 
     def past_work(self) -> Floats:
         """The same measure for the years before the start."""
@@ -218,13 +218,13 @@ class Exact:
 
     def _in_service(self, rows: Ints, by_cohort: bool) -> InPlace | None:
         """Without cohorts it takes little room, and is kept for every plan."""
-        first, kind = rows[0], int(self._kind[rows[0]])
+        first, kind = rows[0], int(self.kinds[rows[0]])
         if not self._aged[first]:
             return None
         if by_cohort:
             return in_service(self.parts.take(rows), self.spacing[first], self._horizon, True)
         if kind not in self._before:
-            members = np.flatnonzero(self._kind == kind)
+            members = np.flatnonzero(self.kinds == kind)
             size = self.past_work()[members].sum() / (10 * _BATCH_CELLS)
             batches = np.array_split(members, min(math.ceil(size), members.size))
             pieces = [in_service(self.parts.take(each), self.spacing[first], self._horizon, False) for each in batches]
@@ -237,7 +237,7 @@ class Exact:
     ) -> Iterator[tuple[Ints, Routine]]:
         """These parts in batches, each as its places in `rows`. A batch also agrees in the columns `alike`."""
         cells = sum(self.cells(phase.inspections_per_year, inspect_every, by_age) for phase in calendar.phases)
-        for group in _groups(self._kind[rows], *alike):
+        for group in _groups(self.kinds[rows], *alike):
             group = group[np.argsort(self._reach[rows[group]], kind="stable")]
             count = min(math.ceil(np.sum(cells[rows[group]]) / _BATCH_CELLS / (4 if by_age else 1)), group.size)  # type: ignore[index]
             for places in np.array_split(group, count):

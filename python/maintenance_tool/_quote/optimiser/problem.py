@@ -63,6 +63,8 @@ class Problem:
         aging = np.array([not parts.is_rate[row] and wears(parts.life(row)) for row in rows.tolist()], dtype=bool)  # type: ignore[arg-type]
         self.may_have_rule = aging & (open_rule & (parts.repair_quality == 1) & ~parts.renewals_are_fixed)[rows]
         self.ways = self._ways(open_every[rows], open_monitor[rows])
+        with_and_without = (counter.lanes(self.policy_of(0, each))[rows[self.ways.item]] for each in (True, False))
+        self._lanes = np.where(self.ways.monitored, *with_and_without)
         # The monitors' shared costs fall away only if every monitor may be left out.
         self.monitors_are_optional = bool(
             parts.monitored.any() and (open_monitor & ~costing.simulated)[parts.monitored > 0].all()
@@ -140,20 +142,26 @@ class Problem:
         """Per position, by way, kind and year, with no rule but the typed ones."""
         calendar, counter = self.sweep[visits].plan.calendar, self.costing.counter
         item, every, monitored = (each[ways] for each in self.ways)
-        events, typed = self.as_typed(visits)[item], self.study.policy.inspect_every[self.rows[item]]
-        same = monitored & ((every == typed) | ~self.study.parts.shows_damage[self.rows[item]] | (visits == 0))
+        events, same = self.as_typed(visits)[item], self.is_as_typed(visits, ways)
         for multiple, watched in set(zip(every[~same].tolist(), monitored[~same].tolist(), strict=True)):
             at = np.flatnonzero(~same & (every == multiple) & (monitored == watched))
             plan = Plan(calendar, self.policy_of(multiple, watched))
             events[at] = counter.per_position(plan, rows=self.rows[item[at]]).swapaxes(0, 1)
         return events
 
+    def is_as_typed(self, visits: float, ways: Ints) -> Bools:
+        """The ways whose events the sweep has counted."""
+        rows = self.rows[self.ways.item[ways]]
+        alike = (self.ways.every[ways] == self.study.policy.inspect_every[rows]) | ~self.study.parts.shows_damage[rows]
+        return self.ways.monitored[ways] & (alike | (visits == 0))
+
     def lanes(self, ways: Ints) -> Ints:
         """Each way's row in the exact method."""
-        counter, rows = self.costing.counter, self.rows[self.ways.item[ways]]
-        return np.where(
-            self.ways.monitored[ways], *(counter.lanes(self.policy_of(0, each))[rows] for each in (True, False))
-        )
+        return self._lanes[ways]
+
+    def lattices(self, ways: Ints) -> int:
+        """About how many it takes to count these ways."""
+        return len(set(zip(self.ways.every[ways], self.costing.counter.exact.kinds[self._lanes[ways]], strict=True)))
 
     def routines(self, calendar: Calendar, ways: Ints, by_age: bool) -> Iterator[tuple[Ints, Routine, Floats]]:
         """These ways in batches that share a lattice, each with the times of its overhauls."""

@@ -69,12 +69,12 @@ class Screen:
             max=1
         )
 
-    def guesses(self, visits: float) -> Floats:
+    def guesses(self, visits: float, margin: float) -> Floats:
         """By way: the cost of its events under the best rule, without its own inspections and monitor."""
         problem, (item, every, monitored) = self._problem, self._problem.ways
         study, counter, tried = problem.study, problem.costing.counter, np.array(list(problem.sweep))
         rows, calendar = problem.rows[item], problem.sweep[visits].plan.calendar
-        lanes, typed = problem.lanes(np.arange(item.size)), study.policy.inspect_every[rows]
+        lanes = problem.lanes(np.arange(item.size))
         formula = valued(
             counter.formula.events(calendar, lanes, every, study.timeline.edges).swapaxes(0, 1), self._values[item]
         )
@@ -87,6 +87,8 @@ class Screen:
             formula * ~(ruled | study.overhauled[rows].any(axis=1)), swept * np.where(ruled, _TYPED_RULE, 1.0)
         )
         costs = np.where(monitored, costs, np.minimum(costs, formula))
-        as_typed = monitored & ((every == typed) | ~study.parts.shows_damage[rows])
+        as_typed = problem.is_as_typed(visits, np.arange(item.size))
         costs = np.where(as_typed, self._typed[list(problem.sweep).index(visits), item], costs)
-        return costs * self.ratio(item, costs) if visits else costs
+        ratios = self.ratio(item, costs) if visits else 1.0
+        sure = as_typed & ((visits == 0) | ~problem.may_have_rule[item] | (ratios > 0.9999) & (not problem.is_small))
+        return costs * ratios * (1 - margin * ~sure)

@@ -21,7 +21,10 @@ _MARGIN, _WORTH = {True: 0.08, False: 0.01}, {True: 1e-4, False: 4e-3}
 _MUST_SAVE = 1e-4  # for an inspection or a rule: more than the error between two lattices
 _RARE_MUST_SAVE = 1e-3  # and for visits years apart, on a yearly rhythm
 _TIE = 1e-9
-_WORK, _FLOOR_WORK = 1.0e8, 1.5e8  # in cells: after this no more frequencies are solved, and no more floors
+_SLACK = {True: 0.0, False: 1.5e-3}  # the share of the bound that may be lost to guessed floors
+# Work is counted in cells of a lattice. A search may take this much, or so much for each item if that is more.
+_LEAST_WORK, _WORK_PER_ITEM = {True: 4e8, False: 3e7}, 1.2e5
+_LATTICE, _FLOOR_STEP, _FLOOR_CELL = 15_000, 800, 0.04
 
 
 class Choices:
@@ -45,9 +48,9 @@ class Choices:
             self.plain[new] = self.way.size + np.arange(new.size)
             self.add([(new, np.full((new.size, 2), np.nan), self.problem.events(self.visits, new))])
 
-    def costs(self, values: Floats) -> Floats:
+    def costs(self, values: Floats, some: Ints | slice = slice(None)) -> Floats:
         """By choice."""
-        return valued(self.events, values[self.problem.ways.item[self.way]]) + self.standing[self.way]
+        return valued(self.events[some], values[self.problem.ways.item[self.way[some]]]) + self.standing[self.way[some]]
 
     def ranks(self, values: Floats) -> Floats:
         """The same, but so that a tie goes to the simpler choice."""
@@ -95,11 +98,9 @@ class Search:
         for visits, cost in problem.sweep.items():
             money, failures, lost = problem.beyond_items(visits)
             self.shared[visits] = money + failures @ on_failures + lost @ on_hours
-            self._floors[visits] = self._screen.guesses(visits) * (1 - self._margin) + problem.standing(
-                cost.plan.calendar
-            )
-        self._firm: set[float] = set()
-        self._work = self._floor_work = 0.0
+            self._floors[visits] = self._screen.guesses(visits, self._margin) + problem.standing(cost.plan.calendar)
+        self._firm = {visits: np.zeros(self._all.size, dtype=bool) for visits in problem.sweep}
+        self._work, self._most_work = 0.0, max(_LEAST_WORK[problem.is_small], _WORK_PER_ITEM * problem.rows.size)
 
     def purchases(self) -> list[tuple[Bools, float]]:
         """With the monitors, and if they are optional without any: the ways allowed, and what that adds."""
@@ -113,19 +114,22 @@ class Search:
 
     def run(self, beat: float = np.inf) -> Found:
         """The best plan. With a value to `beat`, also counts every choice that a plan below that value could hold."""
-        best, solved = None, set()  # type: ignore[var-annotated]
+        best, opened, solved = None, set(), set()  # type: ignore[var-annotated]
         while waiting := {z: self._total(z, each) for z, each in self._floors.items() if z not in solved}:
             visits = min(waiting, key=waiting.__getitem__)
-            if best and (waiting[visits] >= (beat if beat < np.inf else best.rank) or self._work > _WORK):
+            if best and (waiting[visits] >= (beat if beat < np.inf else best.rank) or self._work > self._most_work):
                 break
-            self.problem.costing.progress("Searching for the best plan", len(solved) + 1, len(self._floors))
+            self.problem.costing.progress("Searching for the best plan", len(opened | {visits}), len(self._floors))
             slack = max(beat - waiting[visits], 0.0) if beat < np.inf else 0.0
-            if visits not in self._firm and (not best or self._floor_work < _FLOOR_WORK):
-                self._firm_up(visits, slack)
-                if self._floor_work < _FLOOR_WORK / 2:
+            if visits not in opened:
+                opened.add(visits)
+                self._open(visits, slack)
+                if self._work < self._most_work / 2:  # its firmer floors may put another frequency first
                     continue
+            if self._work > self._most_work / 2:
+                visits = min(opened - solved, key=lambda z: self._total(z, self._floors[z]))
             solved.add(visits)
-            found = self._solve(visits, slack)
+            found = self._solve(self.known[visits], slack)
             best = min(best or found, found, key=lambda each: each.rank)
         assert best
         return best
@@ -144,17 +148,29 @@ class Search:
         order = np.lexsort((self._floors[visits][ways], item))
         return ways[order[np.flatnonzero(np.diff(item[order], prepend=-1))]]
 
-    def _count_plain(self, visits: float, slack: float) -> Choices:
-        """Count the promising ways with no rule, and guess their floors anew from that."""
+    def _count(self, visits: float, ways: Ints) -> Choices:
+        """Count some ways with no rule, and guess their floors anew from that."""
         problem = self.problem
         choices = self.known[visits] = self.known.get(visits) or Choices(problem, visits)
-        for allowed, _ in self.purchases():
-            choices.count(self._in_turn(visits, self._all[allowed]))
-        promising = self._promising(choices, slack)
-        new = promising[choices.plain[promising] < 0]
-        self._work += self._cells(visits, new, False).sum()
-        choices.count(new)
+        new = ways[(choices.plain[ways] < 0) & ~problem.is_as_typed(visits, ways) & (problem.ways.every[ways] > 0)]
+        self._work += self._cells(visits, new, False).sum() + _LATTICE * problem.lattices(new)
+        choices.count(ways)
+        ways = ways[~self._firm[visits][ways]]
+        plain, standing = choices.costs(self.values, choices.plain[ways]), choices.standing[ways]
+        possible = problem.may_have_rule[problem.ways.item[ways]] & bool(visits)
+        ratios = np.where(possible, self._screen.ratio(problem.ways.item[ways], plain - standing), 1.0)
+        # Inspections can make a rule worth more than the screen, which has none, believes.
+        possible &= problem.is_small | (ratios < 1 - _WORTH[False] / 4)
+        self._floors[visits][ways] = (plain - standing) * ratios * (1 - self._margin * possible) + standing
+        self._firm[visits][ways] = ~possible
         return choices
+
+    def _open(self, visits: float, slack: float) -> None:
+        """Put counted floors in the place of guesses, where they may matter."""
+        for allowed, _ in self.purchases():
+            choices = self._count(visits, self._in_turn(visits, self._all[allowed]))
+        self._count(visits, self._promising(choices, slack))
+        self._firm_up(choices, self._promising(choices, slack, _WORTH[self.problem.is_small]))
 
     def _cells(self, visits: float, ways: Ints, by_age: bool) -> Floats:
         exact, lanes, every = (
@@ -167,31 +183,22 @@ class Search:
             cells[every == multiple] = exact.cells(visits, multiple, by_age)[lanes[every == multiple]]
         return cells
 
-    def _firm_up(self, visits: float, slack: float) -> None:
-        """Put counted floors in the place of guesses, where they may matter."""
-        problem, choices, floor = self.problem, self._count_plain(visits, slack), self._floors[visits]
-        ways = np.flatnonzero(choices.plain >= 0)
-        plain, standing = choices.costs(self.values)[choices.plain[ways]], choices.standing[ways]
-        ratios = self._screen.ratio(problem.ways.item[ways], plain - standing) if visits else np.ones(ways.size)
-        possible = problem.may_have_rule[problem.ways.item[ways]] & bool(visits)
-        # Inspections can make a rule worth more than the screen, which has none, believes.
-        doubt = np.where(
-            problem.ways.every[ways] > 0, self._margin * (problem.is_small | (ratios < 0.999)), self._margin / 4
-        )
-        floor[ways] = np.where(possible, (plain - standing) * ratios * (1 - doubt) + standing, plain)
-        wanted = np.intersect1d(self._promising(choices, slack, _WORTH[problem.is_small]), ways[possible])
-        work = float(self._cells(visits, wanted, False).sum()) * max(visits * problem.study.timeline.years, 20) / 8
-        if self._floor_work + work <= _FLOOR_WORK:
-            self._floor_work += work
-            for some, routine, overhauls in problem.routines(choices.calendar, wanted, by_age=True):
-                least = floors(routine, np.arange(some.size), self.values[problem.ways.item[some]], overhauls)
-                floor[some] = np.minimum(least + choices.standing[some], plain[np.searchsorted(ways, some)])
-        else:
-            self._floor_work = _FLOOR_WORK
-        self._firm.add(visits)
+    def _firm_up(self, choices: Choices, ways: Ints) -> None:
+        """Work out the floors of ways that have been counted."""
+        problem, visits = self.problem, choices.visits
+        ways = ways[~self._firm[visits][ways]]
+        for some, routine, overhauls in problem.routines(choices.calendar, ways, by_age=True):
+            lattice, grid = routine.lattices[0], routine.lattices[0].grid
+            steps = lattice.periods * (grid.gaps + 1)
+            self._work += _LATTICE + steps * (_FLOOR_STEP + _FLOOR_CELL * some.size * lattice.periods * grid.cells)
+            least = floors(routine, np.arange(some.size), self.values[problem.ways.item[some]], overhauls)
+            plain = choices.costs(self.values, choices.plain[some])
+            self._floors[visits][some] = np.minimum(least + choices.standing[some], plain)
+        self._work += self._cells(visits, ways, True).sum()
+        self._firm[visits][ways] = True
 
-    def _solve(self, visits: float, slack: float) -> Found:
-        problem, choices = self.problem, self._count_plain(visits, slack)
+    def _solve(self, choices: Choices, slack: float) -> Found:
+        problem, visits = self.problem, choices.visits
         tried = ~problem.may_have_rule[problem.ways.item] | (visits == 0)
         worth = _WORTH[problem.is_small]
         while (ways := self._promising(choices, slack, worth))[~tried[ways]].size:
@@ -201,9 +208,9 @@ class Search:
                 trials += rules.by_age(problem, routine, some, np.arange(some.size), overhauls, self.values)
             counted = choices.way.size
             choices.add(trials)
-            self._work += self._cells(visits, choices.way[counted:], True).sum()
+            self._work += self._cells(visits, choices.way[counted:], True).sum() / 4 + _LATTICE * len(trials)
             if visits >= 1 and (ways := np.intersect1d(ways, self._promising(choices, slack, worth))).size:
-                order = counted + np.lexsort((choices.costs(self.values)[counted:], choices.way[counted:]))
+                order = counted + np.lexsort((choices.costs(self.values, slice(counted, None)), choices.way[counted:]))
                 best = order[np.searchsorted(choices.way[order], ways)]
                 choices.add(list(rules.by_calendar(problem, choices.calendar, ways, choices.rules[best, 1])))
         costs, options = choices.costs(self.values), []
@@ -214,15 +221,22 @@ class Search:
 
     def bound(self) -> float:
         """No plan in which each component has a regular calendar of its own, of at most the visits, is below this."""
+        tried, item = list(self._floors), self.problem.ways.item
         while True:
-            so_far = np.minimum.accumulate(np.array(list(self._floors.values())), axis=0)
-            totals = [self._total(visits, each) for visits, each in zip(self._floors, so_far, strict=True)]
+            known, firm = np.array(list(self._floors.values())), np.array(list(self._firm.values()))
+            so_far = np.minimum.accumulate(known, axis=0)
+            totals = [self._total(visits, each) for visits, each in zip(tried, so_far, strict=True)]
             at = int(np.argmin(totals))
-            least = self.problem.least_by_item(self._all, so_far[at])[self.problem.ways.item]
-            # The frequency with a guessed floor that the bound rests on most.
-            guessed = {
-                z: least[each <= least].sum() for z, each in list(self._floors.items())[: at + 1] if z not in self._firm
-            }
-            if not any(guessed.values()) or self._floor_work >= _FLOOR_WORK or self._work > 1.5 * _WORK:
+            # How far each guess lies below its item's lowest firm floor, and so may lower the bound for nothing.
+            sure = self.problem.least_by_item(self._all, np.where(firm, known, np.inf)[: at + 1].min(axis=0))
+            gaps = np.maximum(
+                np.minimum(sure, 2 * self.problem.least_by_item(self._all, so_far[at]))[item] - known[: at + 1], 0.0
+            )
+            gaps *= ~firm[: at + 1]
+            lost = -self.problem.least_by_item(self._all, -gaps.max(axis=0)).sum()
+            if lost <= (_SLACK[self.problem.is_small] + _TIE) * totals[at] or self._work > 1.3 * self._most_work:
                 return totals[at]
-            self._firm_up(max(guessed, key=guessed.__getitem__), 0.0)
+            worst = np.argmax(np.sum(gaps * (gaps >= gaps.max(axis=0)), axis=1) * (1 + _TIE * np.arange(at + 1)))
+            ways = np.flatnonzero((gaps[worst] > 0) & ~firm[worst])
+            choices = self._count(tried[worst], ways)
+            self._firm_up(choices, ways[self._floors[tried[worst]][ways] < sure[item[ways]]])
