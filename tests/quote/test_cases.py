@@ -65,7 +65,7 @@ def test_the_gearbox_loses_life_to_every_visit(quote):
     assert (answer["method"], answer["best"]["inspections_per_year"]) == ("exact", 1)
     assert all(map(is_about, answer["sweep"], (313_778, 311_065, 321_217), (35.415, 17.271, 0.03)))
     assert (forced["method"], forced["best"]["trmc"]) == ("formula", pytest.approx(300_096, abs=1))
-    assert "-6.6%" in forced["warnings"][0] and "but 1 a year is cheaper" in forced["warnings"][0]
+    assert any("-6.6%" in each and "but 1 a year is cheaper" in each for each in forced["warnings"])
 
 
 def test_an_old_machine_starts_with_damage_showing(quote):
