@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ class Outputs:
     template: Path | None = None
     library: Path | None = None
     internal_report: Path | None = None
+    issue: bool = False  # the quote goes into the record: the study's, or that in the table's own file
 
 
 def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress: Progress = no_progress) -> Result:
@@ -43,6 +45,9 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
         from maintenance_tool._workbook import library_file
 
         library_file.check_path(outputs.library)
+    record = _record_of(sources) if outputs.issue else None
+    if record and not os.path.exists(record):
+        sources = replace(sources, tables={name: path for name, path in sources.tables.items() if path != record})
     result = running.analyse(analysis, gather(analysis, sources), progress)
     try:
         files = {path: _report(analysis, result, outputs.template, internal) for path, internal in reports.items()}
@@ -54,9 +59,32 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
         check_report_path(path, inputs)  # a file may have been saved there during a long run
     if outputs.library:
         result.warnings += library_file.save(outputs.library, result)
+    if record:  # first, so that no file goes out that the record lacks
+        _issue(record, result)
     for path, content in files.items():
         write_whole(path, content)
     return result
+
+
+def _record_of(sources: Sources) -> Path:
+    from maintenance_tool._workbook import issued_record
+
+    path = sources.tables.get("issued") or sources.study
+    if path is None:
+        raise InputError("There is no study to keep the record of issued quotes. Name one, or add --issued FILE.csv.")
+    if os.path.exists(path) or path is not sources.study:
+        issued_record.check_path(path)
+    return path
+
+
+def _issue(record: Path, result: Result) -> None:
+    from maintenance_tool._analyses.quote.result import Quoted
+    from maintenance_tool._workbook import issued_record
+
+    assert isinstance(result.detail, Quoted)
+    if result.detail.issue.is_new:
+        issued_record.add_to_file(record, result.detail.issue.version)
+    result.data["in_record"] = True
 
 
 def _report(analysis: running.Analysis, result: Result, template: Path | None, internal: bool) -> bytes:
@@ -73,22 +101,26 @@ def analyse(
     settings: Mapping[str, Any] | None = None,
     output: File | None = None,
     template: File | None = None,
+    issue: bool = False,
     **tables: File,
 ) -> dict[str, Any]:
     """Run a command's analysis, and return what its `--json` prints.
 
     `settings` overrides the study's or the example's, as `--set` does. Any other keyword gives a table its file, such
-    as `components="parts.csv"`. A report is written if `output` names one. Bad input raises InputError.
+    as `components="parts.csv"`. A report is written if `output` names one. With `issue`, a quote goes
+    into the record of issued quotes. Bad input raises InputError.
     """
     if command not in _analyses.QUESTIONS:
         raise InputError(f'There is no analysis "{command}". Choose from {", ".join(_analyses.QUESTIONS)}.')
+    if issue and command != "quote":
+        raise InputError(f"Only a quote can be issued, and {command} makes none.")
     sources = Sources(
         _path(study),
         "" if example is True else example or None,
         [(name, value, Place(f"settings[{name!r}]")) for name, value in (settings or {}).items()],
         {name: Path(path) for name, path in tables.items()},
     )
-    return run(_analyses.load(command), sources, Outputs(_path(output), _path(template))).as_json()
+    return run(_analyses.load(command), sources, Outputs(_path(output), _path(template), issue=issue)).as_json()
 
 
 def quote(study: File | None = None, **options: Any) -> dict[str, Any]:

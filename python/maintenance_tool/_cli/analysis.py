@@ -39,6 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "--internal", type=Path, metavar="REPORT.xlsx", help="also write a report with your own cost and margin"
         )
+    if analysis.name == "quote":
+        parser.add_argument(
+            "--issue", action="store_true", help="add this version to the record in the study, or in the --issued file"
+        )
     if analysis.finds_lifetimes:
         parser.add_argument(
             "--save-to-library", type=Path, metavar="LIBRARY.xlsx", help="add the lifetimes to this library file"
@@ -80,7 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.pdf:
         check_pdf_path(report.with_suffix(".pdf"), sources.files)
     given = vars(arguments)
-    outputs = _api.Outputs(report, arguments.template, given.get("save_to_library"), given.get("internal"))
+    outputs = _api.Outputs(
+        report, arguments.template, given.get("save_to_library"), given.get("internal"), given.get("issue", False)
+    )
     with progress_bar() as progress:
         result = _api.run(analysis, sources, outputs, progress)
 
@@ -97,6 +103,12 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"Warning: {error}", file=sys.stderr)
     for path in filter(None, written):
         print(f"Wrote {path}", file=sys.stderr if arguments.json else sys.stdout)
+    if analysis.name == "quote" and (outputs.issue or result.data["version"] > 1):
+        state = "is in the record" if result.data["in_record"] else "is not in the record yet: add --issue to send it"
+        print(
+            f"Version {result.data['version']} of {result.data['reference']} {state}.",
+            file=sys.stderr if arguments.json else sys.stdout,
+        )
     return 0
 
 

@@ -119,6 +119,7 @@ class TableSpec:
     label_column: str = ""  # names the row in messages
     extras: Literal["ignore", "numbers", "any"] = "ignore"  # undeclared columns, such as covariates
     shared: bool = False  # one copy for the whole study, on the Library sheet
+    is_record: bool = False  # we write it: it belongs to no scenario, and a change of it outdates no result
     max_rows: int = _limits.TABLE_ROWS
     unheaded: tuple[str, ...] = ()  # the first columns of a file with no header row; the rest are "Column 3" and so on
 

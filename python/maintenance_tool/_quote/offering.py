@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -100,6 +101,14 @@ class Offering:
         self.solution, self.runs, self._study = solution, runs, solution.study
         self._costed = [costed(solution, offer) for offer in self._study.contract.offers]
         self._risks: dict[Plan, Risk] = {}
+
+    def restated(self, study: Study) -> Offering:
+        """The same figures, for a study that differs only in its heading and its dates."""
+        costing = copy(self.solution.costing)
+        costing.study = study
+        other = Offering(replace(self.solution, costing=costing), self.runs)
+        other._risks = self._risks
+        return other
 
     def price_all(self) -> None:
         """Simulate now all that the proposal and the offers need."""

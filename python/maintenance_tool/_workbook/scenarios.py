@@ -60,7 +60,7 @@ def from_sheet(book: Book, analysis: Analysis, name: str) -> Scenario:
         if area := find(book, cell):
             scenario.settings[cell] = cell_value(book.at(area))
     for spec in analysis.tables:
-        if not spec.shared and (area := table_area(book, table_name(analysis, spec))):
+        if not (spec.shared or spec.is_record) and (area := table_area(book, table_name(analysis, spec))):
             rows = Grid.of(book.below(area)).cells()
             scenario.tables[table_name(analysis, spec)] = [_trimmed(list(map(cell_value, row))) for row in rows]
     return scenario

@@ -32,7 +32,9 @@ def _settings(analysis: Analysis) -> list[str]:
 
 def _tables(analysis: Analysis) -> Iterator[tuple[str, TableSpec]]:
     owners = filter(None, (analysis, analysis.borrows))
-    yield from {table_name(owner, spec): spec for owner in owners for spec in owner.tables}.items()
+    yield from {
+        table_name(owner, spec): spec for owner in owners for spec in owner.tables if not spec.is_record
+    }.items()
 
 
 def draw_flag(draft: Draft, analysis: Analysis, first_column: int, calculated: bool) -> int:

@@ -178,8 +178,24 @@ def _create_report(press: _Press, internal: bool = False) -> str:
         title = f"{'INTERNAL report' if internal else 'Quote'} {press.text(setting_name(analysis, customer))[:50]}"
     result, path = press.calculate(), press.new_file(title)
     write_whole(path, report_bytes(analysis, result, press.path("mt.template"), internal))
+    press.done = f"Wrote {path}, but did not record it, so do not send it. "
+    issued = _issue(press.book, result) if analysis.name == "quote" and not internal else ""
     press.book.open_file(path)
-    return _with_warnings(f"Wrote {path}", result)
+    return _with_warnings(f"Wrote {path}{issued}", result)
+
+
+def _issue(book: OpenBook, result: Result) -> str:
+    from maintenance_tool._analyses.quote.result import Quoted
+    from maintenance_tool._workbook.issued_record import add_to_book, lacks_record
+
+    assert isinstance(result.detail, Quoted)
+    issue = result.detail.issue
+    if cause := lacks_record(book):
+        return f", but did not record it. {cause}."
+    if not issue.is_new:
+        return f" as version {issue.version.number}, which has not changed."
+    add_to_book(book, issue.version)
+    return f" as version {issue.version.number}. Save this workbook to keep the record."
 
 
 def _save_scenario(press: _Press) -> str:

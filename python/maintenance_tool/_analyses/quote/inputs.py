@@ -15,6 +15,7 @@ from maintenance_tool._analyses.lifetime_inputs import (
     PROFILE,
 )
 from maintenance_tool._analyses.quote import contract_inputs, option_inputs, site_inputs
+from maintenance_tool._analyses.quote.issued import ISSUED
 from maintenance_tool._analyses.quote.prices import FIELDS
 from maintenance_tool._inputs.fields import Field, TableSpec, in_group
 
@@ -160,5 +161,6 @@ TABLES = (
     COST_LINES,
     TYPED_PLAN,
     FINDINGS,
+    ISSUED,
     *LIFETIME_TABLES,
 )  # fmt: skip

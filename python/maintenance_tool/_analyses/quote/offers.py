@@ -16,7 +16,7 @@ from maintenance_tool._models.inspection.simulation import TooManyEventsError
 from maintenance_tool._quote.contract import Fee
 from maintenance_tool._quote.offering import USUAL_SPREAD, Offered, Offering
 
-_LABELS = {
+OFFER_LABELS = {
     "call_outs_only": public("offer.call_outs_only", "Call-outs only"),
     "inspections": public("offer.inspections", "Inspections"),
     "full_service": public("offer.full_service", "Full service"),
@@ -30,7 +30,7 @@ def offer_label(offered: Offered) -> str:
         return words.PLAN_LABELS["current"]
     if len(contract.offers) == 1 and not contract.own_offers:
         return words.PLAN_LABELS["proposed"]
-    return offer.name if contract.own_offers else _LABELS[offer.name]
+    return offer.name if contract.own_offers else OFFER_LABELS[offer.name]
 
 
 def offers_section(reading: Reading, offering: Offering) -> Section:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from maintenance_tool._analyses.quote import charts, sentences
 from maintenance_tool._analyses.quote.assumptions import assumptions_section, basis
@@ -22,6 +22,7 @@ from maintenance_tool._analyses.quote.section import Section
 from maintenance_tool._analyses.quote.spares import spares_section
 from maintenance_tool._analyses.quote.target import explained, target_section
 from maintenance_tool._analyses.quote.tornado import tornado_section
+from maintenance_tool._analyses.quote.versions import Issue, versioned
 from maintenance_tool._analyses.quote.what_if import read_axes, what_if_section
 from maintenance_tool._analyses.quote.words import confidential
 from maintenance_tool._analyses.result import Figure, Format, Result
@@ -48,6 +49,7 @@ class Quoted:
     reading: Reading
     solution: Solution
     offering: Offering
+    issue: Issue
 
 
 def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
@@ -58,9 +60,12 @@ def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
         solution = solve(reading.study, inputs.progress)
         what_if = what_if_section(inputs, reading, solution, axes)  # first, so that a fault in it is not waited for
         offering = _offering(inputs, solution)
-    timing, result = Timing(solution), _headed(reading, solution, offering)
+    offering, issue = versioned(inputs, offering)
+    solution, reading = offering.solution, replace(reading, study=offering.solution.study)
+    timing, result = Timing(solution), _headed(reading, solution, offering, issue)
     _warn_of_leftovers(inputs)
     for section in (
+        issue.section(),
         plans_section(solution),
         method_section(solution),
         offers_section(reading, offering),
@@ -122,7 +127,7 @@ def _advice_section(inputs: Inputs, solution: Solution) -> Section:
     return advice_section(solution, inputs["monitor_trip_cost"])
 
 
-def _headed(reading: Reading, solution: Solution, offering: Offering) -> Result:
+def _headed(reading: Reading, solution: Solution, offering: Offering, issue: Issue) -> Result:
     """The headline, the key figures and the first charts."""
     study, proposed, plans = solution.study, solution.proposed, solution.plans
     notes = [sentences.standing(solution)]
@@ -154,7 +159,7 @@ def _headed(reading: Reading, solution: Solution, offering: Offering) -> Result:
         assumptions=list(basis(reading)),
         warnings=list(_warnings(solution)),
         beside=beside_rows(reading, solution),
-        detail=Quoted(reading, solution, offering),
+        detail=Quoted(reading, solution, offering, issue),
     )
 
 

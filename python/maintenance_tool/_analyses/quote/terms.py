@@ -65,15 +65,22 @@ def read_presentation(inputs: Inputs) -> Presentation:
     return Presentation(language, frozenset(chosen - {""}))
 
 
-def read_heading(inputs: Inputs) -> Heading:
+def read_heading(inputs: Inputs, today: date | None = None) -> Heading:
     """A reference that is left blank tells the quotes of one day apart by their customer and subject."""
-    day = inputs["quote_date"].date() if inputs["quote_date"] else date.today()
+    day = inputs["quote_date"].date() if inputs["quote_date"] else today or date.today()
     mark = zlib.crc32(f"{inputs['customer']}\n{inputs['machine']}".encode()) % 16**4
     reference = inputs["reference"] or f"Q-{day:%Y%m%d}-{mark:04X}"
     lapses = day + timedelta(min(inputs["valid_days"] or 0, (date.max - day).days))
     return Heading(
         inputs["customer"], inputs["machine"], inputs["currency"], reference, day, inputs["supplier"], 1, lapses
     )
+
+
+def start_of(inputs: Inputs, lapses: date) -> date:
+    """The contract's first day: as typed, or else the first of the month after the quote lapses."""
+    if inputs["contract_start"]:
+        return inputs["contract_start"].date()
+    return (lapses.replace(day=1) + timedelta(31)).replace(day=1)
 
 
 def read_contract(site: Site, timeline: Timeline, heading: Heading) -> Contract:
@@ -98,7 +105,7 @@ def read_contract(site: Site, timeline: Timeline, heading: Heading) -> Contract:
             lapses = date.today()
     contract = Contract(
         inputs["contract_years"] or timeline.spans.size,
-        start or (lapses.replace(day=1) + timedelta(31)).replace(day=1),
+        start_of(inputs, lapses),
         tuple(offers) or (_INSPECTIONS,), bool(len(table)),
         inputs["supplier_cost_share"], inputs["margin"], inputs["confidence"], inputs["fee_indexation"] or 0.0,
         inputs["price_step"], inputs["vat_rate"], inputs["payment_days"], inputs["response_hours"] or 0.0,

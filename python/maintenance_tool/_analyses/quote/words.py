@@ -16,7 +16,7 @@ from maintenance_tool._arrays import Bools
 from maintenance_tool._messages import CONFIDENTIAL, Message, public
 from maintenance_tool._models.inspection.calendar import Calendar
 from maintenance_tool._models.inspection.timeline import Timeline
-from maintenance_tool._quote.prices import Term
+from maintenance_tool._quote.prices import Service, Term
 from maintenance_tool._quote.study import Study
 
 Columns = Sequence[tuple[str, Format]]
@@ -59,6 +59,11 @@ TERM_LABELS = {
     Term.EMERGENCY: public("term.emergency", "Call-outs"),
     Term.DOWNTIME: public("term.downtime", "Downtime"),
 }
+SERVICES = {
+    Service.VISITS: public("service.visits", "visits"), Service.LABOUR: public("service.labour", "planned labour"),
+    Service.PARTS: public("service.parts", "parts"), Service.CALL_OUTS: public("service.call_outs", "call-outs"),
+}  # fmt: skip
+EXTRAS = public("service.extras", "extras")
 PLAN_LABELS = {
     "run_to_failure": public("plan.run_to_failure", "Run to failure"),
     "current": public("plan.current", "Today"),

@@ -7,14 +7,16 @@ from collections.abc import Callable
 from typing import Any
 
 from maintenance_tool._analyses.quote import sentences, words
+from maintenance_tool._analyses.quote.changes import MOST_IN_FULL, in_words
 from maintenance_tool._analyses.quote.offers import offer_label
+from maintenance_tool._analyses.quote.versions import Issue
 from maintenance_tool._analyses.quote.words import Columns, money
 from maintenance_tool._analyses.result import Chart, Figure, Format, Result, Series, Table
 from maintenance_tool._messages import Message, public
 from maintenance_tool._messages import sentences as paragraph
 from maintenance_tool._quote.contract import Offer
 from maintenance_tool._quote.offering import Offered
-from maintenance_tool._quote.prices import ALL_SERVICES, Service
+from maintenance_tool._quote.prices import ALL_SERVICES
 from maintenance_tool._reports.cells import Formula, literal
 from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.page import Page
@@ -22,10 +24,6 @@ from maintenance_tool._reports.quote import wording
 from maintenance_tool._reports.quote.workings import LiveOffer, Workings
 from maintenance_tool._reports.template import COLUMNS
 
-SERVICES = {
-    Service.VISITS: public("service.visits", "visits"), Service.LABOUR: public("service.labour", "planned labour"),
-    Service.PARTS: public("service.parts", "parts"), Service.CALL_OUTS: public("service.call_outs", "call-outs"),
-}  # fmt: skip
 _CHANGED = public(
     "front.changed",
     "What-if: figures among the assumptions have been changed, so this is no longer the quote as issued.",
@@ -39,8 +37,8 @@ _DEAREST_CHARTED = 4  # times the lead offer
 
 def cover_words(offer: Offer) -> Message:
     """What an offer's fee pays for."""
-    covered = [label for service, label in SERVICES.items() if service in offer.covers]
-    return words.listing(covered + [public("service.extras", "extras")] * bool(offer.extras))
+    covered = [label for service, label in words.SERVICES.items() if service in offer.covers]
+    return words.listing(covered + [words.EXTRAS] * bool(offer.extras))
 
 
 def draw_front(document: Document, result: Result, workings: Workings) -> Page:
@@ -74,10 +72,20 @@ def draw_front(document: Document, result: Result, workings: Workings) -> Page:
     for warning in result.warnings:
         page.text(public("front.warning", "Please note: {warning}", warning=warning), "Warning")
     table = _side_by_side(workings)
+    _tell_changes(page, workings.quoted.issue, page.room - page.height_of(table) - 15)
     if (room := page.room - page.height_of(table) - 15) >= _SMALLEST_CHART:
         page.chart(_chart(workings), min(room, _LARGEST_CHART))
     page.table(table)
     return page
+
+
+def _tell_changes(page: Page, issue: Issue, room: float) -> None:
+    """As fully as the room allows. The chart gives way before the first changes do."""
+    if issue.earlier and issue.changes:
+        texts = [in_words(issue.earlier, issue.changes, count) for count in range(MOST_IN_FULL, -1, -1)]
+        fitting = [each for each in texts[:-2] if page.height_of_text(each) <= room - _SMALLEST_CHART]
+        fitting += [each for each in texts if page.height_of_text(each) <= room]
+        page.text([*fitting, texts[-1]][0])
 
 
 def _lead(workings: Workings) -> LiveOffer:
