@@ -30,24 +30,29 @@ class Outputs:
     library: Path | None = None
     internal_report: Path | None = None
     issue: bool = False  # the quote goes into the record: the study's, or that in the table's own file
+    findings: Path | None = None
 
 
 def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress: Progress = no_progress) -> Result:
     """Read, compute and write. Nothing is written unless everything before it succeeded."""
-    inputs = [*sources.files, *filter(None, [outputs.template, outputs.library])]
+    inputs = [*sources.files, *filter(None, [outputs.template, outputs.library, outputs.findings])]
     reports = {path: path is outputs.internal_report for path in (outputs.report, outputs.internal_report) if path}
     for path in reports:
         check_report_path(path, inputs)
-    written = [path for path in (outputs.report, outputs.internal_report, outputs.library) if path]
+    written = [path for path in (outputs.report, outputs.internal_report, outputs.library, outputs.findings) if path]
     if len({str(path.resolve()).casefold() for path in written}) < len(written):
         raise InputError(f"{written[0]} is named for two outputs. Give each its own name.")
     if outputs.library:
-        from maintenance_tool._workbook import library_file
+        from maintenance_tool._workbook import library, library_file
 
         library_file.check_path(outputs.library)
     record = _record_of(sources) if outputs.issue else None
     if record and not os.path.exists(record):
         sources = replace(sources, tables={name: path for name, path in sources.tables.items() if path != record})
+    if outputs.findings:
+        from maintenance_tool._workbook import findings, findings_file
+
+        findings_file.check_path(outputs.findings)
     result = running.analyse(analysis, gather(analysis, sources), progress)
     try:
         files = {path: _report(analysis, result, outputs.template, internal) for path, internal in reports.items()}
@@ -57,6 +62,11 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
         raise
     for path in files:
         check_report_path(path, inputs)  # a file may have been saved there during a long run
+    if outputs.findings:
+        found = findings.rows_of(analysis, result)
+        if outputs.library:
+            library.as_rows(result)  # it raises if there are none, before either file is changed
+        result.notes.append(findings_file.save(outputs.findings, found))
     if outputs.library:
         result.warnings += library_file.save(outputs.library, result)
     if record:  # first, so that no file goes out that the record lacks

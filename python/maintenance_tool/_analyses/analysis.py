@@ -42,6 +42,7 @@ class Analysis:
     beside: tuple[tuple[str, Format], ...] = ()
     data_table: str = ""  # the command takes this table's file in place of a study
     finds_lifetimes: bool = False  # its results can go into the library
+    hands_on: bool = False  # its results can go into the quote's Findings
     limits: Mapping[str, int] = field(default_factory=dict)  # its own, for the reference page
     borrows: Analysis | None = None  # it also reads that analysis's inputs: see `borrowed_inputs`
 

@@ -113,6 +113,8 @@ class Result:
     beside: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # by sheet row: results beside the main table
     library_rows: list[dict[str, Any]] = field(default_factory=list)  # lifetimes to keep, by library column name
     no_library_rows: str = ""  # why there are none, and the remedy
+    findings: list[dict[str, Any]] = field(default_factory=list)  # for the quote, by Findings column name
+    no_findings: str = ""  # why there may be none, and the remedy
     detail: object = None  # for a report that needs more, as the live quote does
     example: str = ""  # set while the inputs are still marked as an example's
     title: str = ""  # filled in from the declaration

@@ -47,6 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "--save-to-library", type=Path, metavar="LIBRARY.xlsx", help="add the lifetimes to this library file"
         )
+    if analysis.hands_on:
+        parser.add_argument(
+            "--save-findings",
+            type=Path,
+            metavar="FINDINGS.xlsx",
+            help="add the answer to this file, for quote --findings",
+        )
     parser.epilog = _settings_help(analysis)
 
 
@@ -85,7 +92,12 @@ def run(arguments: argparse.Namespace) -> int:
         check_pdf_path(report.with_suffix(".pdf"), sources.files)
     given = vars(arguments)
     outputs = _api.Outputs(
-        report, arguments.template, given.get("save_to_library"), given.get("internal"), given.get("issue", False)
+        report,
+        arguments.template,
+        given.get("save_to_library"),
+        given.get("internal"),
+        given.get("issue", False),
+        given.get("save_findings"),
     )
     with progress_bar() as progress:
         result = _api.run(analysis, sources, outputs, progress)
@@ -93,7 +105,7 @@ def run(arguments: argparse.Namespace) -> int:
     print(json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result), flush=True)
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    written = [outputs.report, outputs.internal_report, outputs.library]
+    written = [outputs.report, outputs.internal_report, outputs.library, outputs.findings]
     if arguments.pdf:
         from maintenance_tool._reports.pdf import NoPdfError, write_pdf
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from maintenance_tool._analyses import load
 from maintenance_tool._analyses.analysis import Analysis, analyse, example_inputs
+from maintenance_tool._analyses.handing_on import FINDINGS
 from maintenance_tool._analyses.lifetime_inputs import LIFETIME_TABLES
 from maintenance_tool._analyses.result import Chart
 from maintenance_tool._errors import InputError
-from maintenance_tool._files.workbooks import Area
+from maintenance_tool._files.workbooks import Area, Cells
 from maintenance_tool._workbook import input_sheets, scenarios, sheet_charts, snapshot
 from maintenance_tool._workbook.analysis_sheet import AnalysisSheet
 from maintenance_tool._workbook.answer import show_result
@@ -27,6 +29,15 @@ def library_bytes(contents: Contents) -> bytes:
     input_sheets.draw_library(draft, contents, with_buttons=False)
     _draw_version(draft)
     _draw_comments(draft, [], contents)
+    return draft.to_bytes()
+
+
+def findings_bytes(rows: Cells) -> bytes:
+    """A file of findings."""
+    draft, quote = Draft(FINDINGS.title), load("quote")
+    contents = Contents(tables={table_name(quote, FINDINGS): rows})
+    input_sheets.draw_table_sheet(draft, FINDINGS.title, quote, FINDINGS, contents)
+    _draw_version(draft)
     return draft.to_bytes()
 
 

@@ -50,6 +50,7 @@ def buttons_of(analysis: Analysis) -> Sequence[Button]:
         return _DASHBOARD
     actions = [("Calculate", "calculate"), ("Create report", "create_report")]
     actions += [("Save to library", "save_to_library")] * analysis.finds_lifetimes
+    actions += [("Use in quote", "hand_on")] * analysis.hands_on
     return [Button(caption, action, analysis.name) for caption, action in actions]
 
 

@@ -16,6 +16,8 @@ from maintenance_tool._inputs.checked import reading_options
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.raw import Grid, RawInputs
 from maintenance_tool._messages import Message
+from maintenance_tool._workbook.findings import TABLE as FINDINGS_TABLE
+from maintenance_tool._workbook.names import find
 from maintenance_tool._workbook.study import is_study, not_a_study, read_study, read_table
 
 
@@ -52,9 +54,11 @@ def gather(analysis: Analysis, sources: Sources) -> RawInputs:
         if book and is_study(book):
             raw = read_study(book, analysis, without=files)
             if not raw.settings:
-                raise InputError(
-                    f"{sources.study} is a lifetime library, not a study. Name a study, and pass this with --library."
+                of_findings = find(book, FINDINGS_TABLE)
+                kind, flag = (
+                    ("a file of findings", "--findings") if of_findings else ("a lifetime library", "--library")
                 )
+                raise InputError(f"{sources.study} is {kind}, not a study. Name a study, and pass this with {flag}.")
         elif analysis.data_table and analysis.data_table not in files:
             files[analysis.data_table] = sources.study
         else:

@@ -244,6 +244,12 @@ def _save_to_library(press: _Press) -> str:
     return press.add_to_library({LIBRARY.name: as_rows(press.calculate())})
 
 
+def _hand_on(press: _Press) -> str:
+    from maintenance_tool.excel._handing_on import hand_on
+
+    return hand_on(press.book, press.analysis, press.calculate())
+
+
 def _import_library(press: _Press) -> str:
     return f"{press.add_to_library(press.chosen_tables(*LIFETIME_TABLES))} {press.done}".strip()
 
@@ -277,6 +283,7 @@ _ACTIONS: dict[str, Callable[[_Press], str]] = {
     "delete_scenario": _delete_scenario,
     "import_components": _import_components,
     "save_to_library": _save_to_library,
+    "hand_on": _hand_on,
     "import_library": _import_library,
     "export_library": _export_library,
     "check_setup": _check_setup,

@@ -15,5 +15,6 @@ ANALYSIS = Analysis(
     tables=LIFETIME_TABLES,
     examples=EXAMPLES,
     run=run,
+    hands_on=True,
     borrows=QUOTE,
 )

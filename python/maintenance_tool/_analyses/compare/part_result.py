@@ -6,7 +6,7 @@ import math
 from itertools import zip_longest
 from typing import Any
 
-from maintenance_tool._analyses.compare import charts, sentences
+from maintenance_tool._analyses.compare import charts, findings, sentences
 from maintenance_tool._analyses.compare.part import LABELS, Part
 from maintenance_tool._analyses.result import Figure, Format, Result, Table
 from maintenance_tool._models.replacement.strategies import STRATEGIES
@@ -35,6 +35,8 @@ def part_result(part: Part) -> Result:
         sentences.assumptions(part),
         sentences.warnings(part),
         _data(part),
+        findings=list(findings.of_part(part)),
+        no_findings=findings.NO_FINDINGS,
     )
 
 

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from maintenance_tool._analyses.analysis import borrowed_inputs, settings_used
 from maintenance_tool._analyses.compare.charts import machine_chart
+from maintenance_tool._analyses.compare.findings import of_machine
 from maintenance_tool._analyses.compare.part import is_described, read_part
 from maintenance_tool._analyses.compare.part_result import part_result
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.lines import left_out_clause
 from maintenance_tool._analyses.quote import ANALYSIS as QUOTE
 from maintenance_tool._analyses.quote.advice import advice
+from maintenance_tool._analyses.quote.findings import take_findings
 from maintenance_tool._analyses.quote.method import method_section
 from maintenance_tool._analyses.quote.reading import read_study
 from maintenance_tool._analyses.result import Figure, Result
@@ -38,6 +40,7 @@ def run(inputs: Inputs) -> Result:
     result.tables += machine.tables
     result.assumptions += machine.assumptions
     result.warnings += machine.warnings
+    result.findings += machine.findings
     result.data |= machine.data
     return result
 
@@ -51,7 +54,8 @@ def _has_components(quote: Inputs) -> bool:
 def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
     quote.progress = inputs.progress
     try:
-        study = replace(read_study(quote).study, proposed="best", target=None)
+        reading = read_study(quote, findings=take_findings(quote, without="compare"))  # its advice is given anew
+        study = replace(reading.study, proposed="best", target=None)
         solution = solve(replace(study, contract=replace(study.contract, offers=())), inputs.progress)
     finally:
         quote.stop_if_faulty()
@@ -84,5 +88,6 @@ def _machine_result(inputs: Inputs, quote: Inputs) -> Result:
         ],
         warnings=[*quote.findings.warnings, *found.warnings],
         data={"strategy_advice": data, "how_read": read},
+        findings=list(of_machine(inputs, study, found.mix)),
         settings=settings_used(QUOTE, quote),
     )

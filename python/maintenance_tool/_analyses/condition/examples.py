@@ -29,7 +29,13 @@ def simulated_fleet() -> Example:
             hours_left -= end
     return Example(
         "Example: a simulated fleet with illustrative costs. These are not real engines.",
-        {"planned_cost": 12_000, "failure_cost": 40_000, "currency": "EUR", "inspection_interval": _INTERVAL},
+        {
+            "planned_cost": 12_000,
+            "failure_cost": 40_000,
+            "currency": "EUR",
+            "inspection_interval": _INTERVAL,
+            "component": "Engine",
+        },
         {"events": events, "readings": readings},
     )
 

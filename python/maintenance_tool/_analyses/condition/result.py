@@ -10,6 +10,7 @@ import numpy as np
 from maintenance_tool._analyses.codes import codes_found
 from maintenance_tool._analyses.condition import account, doubts, sentences
 from maintenance_tool._analyses.condition.charts import charts
+from maintenance_tool._analyses.condition.findings import NO_FINDINGS, findings
 from maintenance_tool._analyses.condition.fleet import NOW, RUN_ON, SOON, Unit
 from maintenance_tool._analyses.condition.solution import Solution, solve
 from maintenance_tool._analyses.condition.tables import models, tables, ways
@@ -27,6 +28,7 @@ def run(inputs: Inputs) -> Result:
     return Result(
         sentences.headline(solution), _figures(solution), sentences.notes(solution), charts(solution), tables(solution),
         sentences.assumptions(solution), doubts.warnings(solution), _data(solution),
+        findings=list(findings(solution)), no_findings=NO_FINDINGS,
     )  # fmt: skip
 
 

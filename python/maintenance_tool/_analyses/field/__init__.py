@@ -18,5 +18,6 @@ ANALYSIS = Analysis(
     run=run,
     limits={"age bands": MOST_BANDS, "usage profiles": MOST_PROFILES},
     finds_lifetimes=True,
+    hands_on=True,
     borrows=quote.ANALYSIS,
 )

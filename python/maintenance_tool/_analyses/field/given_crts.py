@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from maintenance_tool._analyses import quote
 from maintenance_tool._analyses.analysis import borrowed_inputs
+from maintenance_tool._analyses.quote.findings import take_findings
 from maintenance_tool._errors import InputError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.fields import same_name
@@ -32,7 +33,8 @@ class GivenCrts:
         self._setting = math.nan if inputs["crt_months"] is None else float(inputs["crt_months"])
         self._tables: dict[str, InputTable] = {}
         try:
-            tables = borrowed_inputs(quote.ANALYSIS, inputs).tables
+            take_findings(study := borrowed_inputs(quote.ANALYSIS, inputs))
+            tables = study.tables
             self._tables = {STUDY: tables["components"], LIBRARY: tables["library"]}
         except InputError:
             inputs.warn("The study's components cannot be read, so its CRTs are not used.")

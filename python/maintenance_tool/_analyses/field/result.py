@@ -11,6 +11,7 @@ from maintenance_tool._analyses.codes import codes_found, codes_table
 from maintenance_tool._analyses.field import call_outs, reading, restored, sentences, tables
 from maintenance_tool._analyses.field.charts import charts
 from maintenance_tool._analyses.field.estimates import Estimate
+from maintenance_tool._analyses.field.findings import NO_FINDINGS, findings
 from maintenance_tool._analyses.field.orders import FATES, IN_THE_FIT, Record, read_record
 from maintenance_tool._analyses.field.solution import Part, solve
 from maintenance_tool._analyses.formats import counted
@@ -84,6 +85,8 @@ def run(inputs: Inputs) -> Result:
             ],
         },
         library_rows=list(_library_rows(inputs, parts)),
+        findings=list(findings(inputs, parts)),
+        no_findings=NO_FINDINGS,
     )
 
 

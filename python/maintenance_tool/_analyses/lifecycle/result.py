@@ -6,6 +6,7 @@ from maintenance_tool._analyses.lifecycle import wording
 from maintenance_tool._analyses.lifecycle.case import read_case
 from maintenance_tool._analyses.lifecycle.charts import charts
 from maintenance_tool._analyses.lifecycle.data import as_data
+from maintenance_tool._analyses.lifecycle.findings import NO_FINDINGS, findings
 from maintenance_tool._analyses.lifecycle.solution import Solution, solve
 from maintenance_tool._analyses.lifecycle.tables import tables
 from maintenance_tool._analyses.result import Figure, Result
@@ -24,6 +25,8 @@ def run(inputs: Inputs) -> Result:
         assumptions=wording.assumptions(solution),
         warnings=wording.warnings(solution),
         data={"how_read": wording.how_read(solution.case), **as_data(solution)},
+        findings=list(findings(solution)),
+        no_findings=NO_FINDINGS,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from maintenance_tool._analyses.formats import rounded, shown, to_digits
+from maintenance_tool._analyses.formats import shown, to_digits
 from maintenance_tool._analyses.lifetime_inputs import BEARING_SHAPE, GivenLife
 from maintenance_tool._analyses.quote.reading import Reading
 from maintenance_tool._analyses.quote.section import Section
@@ -16,10 +16,8 @@ from maintenance_tool._analyses.quote.words import (
     YES,
     Topic,
     duration,
-    listing,
     names_of,
     percent,
-    price,
     public,
 )
 from maintenance_tool._analyses.result import Format, Table
@@ -101,7 +99,7 @@ def _of_money(study: Study) -> Iterator[Message]:
 def assumptions_section(reading: Reading, solution: Solution) -> Section:
     """How parts fail, and how they are found and mended."""
     tables = [_lives(reading), *_option_tables(reading)]
-    return Section({}, tables, assumptions=[*_model(solution), *_options(solution), *_sources(reading)])
+    return Section({}, tables, assumptions=[*_model(solution), *_options(solution), *_data_sheets(reading)])
 
 
 def _model(solution: Solution) -> Iterator[Message]:
@@ -200,8 +198,7 @@ def _options(solution: Solution) -> Iterator[Message]:
         )
 
 
-def _sources(reading: Reading) -> Iterator[Message]:
-    """Sources may name other customers, so they are the supplier's."""
+def _data_sheets(reading: Reading) -> Iterator[Message]:
     sheets = np.array([life.data_sheet for life in reading.lives])
     if (rows := sheets == "mtbf").any():
         yield public(
@@ -215,15 +212,6 @@ def _sources(reading: Reading) -> Iterator[Message]:
             "The life of {parts} is a data sheet's L10. It is taken as Weibull with shape {shape}, as is usual for "
             "bearings.",
             parts=names_of(reading.study, rows), shape=BEARING_SHAPE,
-        )  # fmt: skip
-    for finding in reading.findings:
-        values = [
-            f"{name} {value if isinstance(value, str) else rounded(value, 4)}" for name, value in finding.values.items()
-        ]
-        values += [f"a yearly cost of {price(finding.line.amount)}"] if finding.line else []
-        yield Message(
-            "findings.used", "{component}: {values}, from {source}.", component=finding.component,
-            values=listing(values, 9), source=finding.source.rstrip(".") or "the Findings",
         )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from maintenance_tool._analyses.quote import charts, sentences
 from maintenance_tool._analyses.quote.assumptions import assumptions_section, basis
 from maintenance_tool._analyses.quote.calendar import calendar_section
 from maintenance_tool._analyses.quote.example import posisorter
+from maintenance_tool._analyses.quote.findings import findings_section
 from maintenance_tool._analyses.quote.method import method_section
 from maintenance_tool._analyses.quote.monitoring import monitoring_section
 from maintenance_tool._analyses.quote.offers import offers_section
@@ -66,6 +67,7 @@ def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
     _warn_of_leftovers(inputs)
     for section in (
         issue.section(),
+        findings_section(reading.findings),
         plans_section(solution),
         method_section(solution),
         offers_section(reading, offering),

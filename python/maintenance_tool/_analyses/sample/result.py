@@ -8,6 +8,7 @@ from maintenance_tool._analyses.formats import text
 from maintenance_tool._analyses.result import Figure, Format, Result, Table
 from maintenance_tool._analyses.sample import charts, sentences
 from maintenance_tool._analyses.sample.case import read_case
+from maintenance_tool._analyses.sample.findings import findings
 from maintenance_tool._analyses.sample.growth_report import growth_data, growth_tables
 from maintenance_tool._analyses.sample.solution import (
     FASTER,
@@ -55,6 +56,7 @@ def run(inputs: Inputs) -> Result:
         assumptions=sentences.assumptions(solution),
         warnings=sentences.warnings(solution),
         data=_data(solution, variants),
+        findings=findings(solution),
     )
 
 
