@@ -18,6 +18,7 @@ LAYERS = (
     "_files",
     "_workbook",
     "_reports",
+    "_versus",
     "excel",
     "_build",
     "_cli",

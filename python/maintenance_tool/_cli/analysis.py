@@ -11,6 +11,7 @@ from pathlib import Path
 
 from maintenance_tool import _analyses, _api
 from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._analyses.result import Result
 from maintenance_tool._cli.terminal import progress_bar, summary
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._workbook.earlier_reports import check_pdf_path
@@ -31,10 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             spec.flag, dest=name, type=Path, metavar="FILE", help=f"the {spec.title} table, from a file"
         )
-    parser.add_argument("-o", "--output", type=Path, metavar="REPORT.xlsx", help="where to write the report")
-    parser.add_argument("--json", action="store_true", help="print JSON alone; write a report only with -o")
-    parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
-    parser.add_argument("--pdf", action="store_true", help="also write the report as PDF (needs LibreOffice)")
+    add_report_options(parser)
     if any(setting.internal for setting in analysis.settings):
         parser.add_argument(
             "--internal", type=Path, metavar="REPORT.xlsx", help="also write a report with your own cost and margin"
@@ -55,6 +53,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help="add the answer to this file, for quote --findings",
         )
     parser.epilog = _settings_help(analysis)
+
+
+def add_report_options(parser: argparse.ArgumentParser) -> None:
+    """Declare where and how the answer is written."""
+    parser.add_argument("-o", "--output", type=Path, metavar="REPORT.xlsx", help="where to write the report")
+    parser.add_argument("--json", action="store_true", help="print JSON alone; write a report only with -o")
+    parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
+    parser.add_argument("--pdf", action="store_true", help="also write the report as PDF (needs LibreOffice)")
 
 
 def add_set_option(parser: argparse.ArgumentParser) -> None:
@@ -86,10 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
     if report is None and not arguments.json:
         named = arguments.study or next(iter(tables.values()), None)
         report = Path(f"{named.stem if named else 'example'}-{analysis.name}.xlsx")
-    if arguments.pdf and report is None:
-        raise InputError("With --json, --pdf needs a report to print. Add -o REPORT.xlsx.")
-    if arguments.pdf:
-        check_pdf_path(report.with_suffix(".pdf"), sources.files)
+    check_pdf(arguments, report, sources.files)
     given = vars(arguments)
     outputs = _api.Outputs(
         report,
@@ -101,12 +104,32 @@ def run(arguments: argparse.Namespace) -> int:
     )
     with progress_bar() as progress:
         result = _api.run(analysis, sources, outputs, progress)
+    tell(arguments, result, report, outputs.internal_report, outputs.library, outputs.findings)
+    if analysis.name == "quote" and (outputs.issue or result.data["version"] > 1):
+        state = "is in the record" if result.data["in_record"] else "is not in the record yet: add --issue to send it"
+        print(
+            f"Version {result.data['version']} of {result.data['reference']} {state}.",
+            file=sys.stderr if arguments.json else sys.stdout,
+        )
+    return 0
 
+
+def check_pdf(arguments: argparse.Namespace, report: Path | None, inputs: Sequence[Path]) -> None:
+    """Refuse `--pdf` before any work, if it cannot be met."""
+    if not arguments.pdf:
+        return
+    if report is None:
+        raise InputError("With --json, --pdf needs a report to print. Add -o REPORT.xlsx.")
+    check_pdf_path(report.with_suffix(".pdf"), inputs)
+
+
+def tell(arguments: argparse.Namespace, result: Result, report: Path | None, *others: Path | None) -> None:
+    """Show the answer, print the report if that was asked for, and name the files that were written."""
     print(json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result), flush=True)
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    written = [outputs.report, outputs.internal_report, outputs.library, outputs.findings]
-    if arguments.pdf:
+    written = [report, *others]
+    if arguments.pdf and report:
         from maintenance_tool._reports.pdf import NoPdfError, write_pdf
 
         try:
@@ -115,13 +138,6 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"Warning: {error}", file=sys.stderr)
     for path in filter(None, written):
         print(f"Wrote {path}", file=sys.stderr if arguments.json else sys.stdout)
-    if analysis.name == "quote" and (outputs.issue or result.data["version"] > 1):
-        state = "is in the record" if result.data["in_record"] else "is not in the record yet: add --issue to send it"
-        print(
-            f"Version {result.data['version']} of {result.data['reference']} {state}.",
-            file=sys.stderr if arguments.json else sys.stdout,
-        )
-    return 0
 
 
 def _settings_help(analysis: Analysis) -> str:

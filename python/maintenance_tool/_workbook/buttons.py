@@ -34,6 +34,10 @@ FUNCTIONS = tuple(Button(f"{verb} examples", f"{verb.lower()}_examples", "functi
 SCENARIOS = tuple(
     Button(f"{verb} scenario", f"{verb.lower()}_scenario", "scenarios") for verb in ("Save", "Restore", "Delete")
 )
+VERSUS = (
+    Button("Compare scenarios", "compare_scenarios", "scenarios"),
+    Button("Versus a study", "versus_study", "scenarios", "versus_file"),
+)
 _DASHBOARD = (
     Button("Calculate", "calculate", "quote"),
     Button("Create quote", "create_report", "quote"),
@@ -57,4 +61,4 @@ def buttons_of(analysis: Analysis) -> Sequence[Button]:
 def all_buttons(analyses: Sequence[Analysis]) -> list[Button]:
     """Every button of the workbook."""
     of_analyses = [button for analysis in analyses for button in buttons_of(analysis)]
-    return [*START, *LIBRARY, *SCENARIOS, *FUNCTIONS, *of_analyses]
+    return [*START, *LIBRARY, *SCENARIOS, *VERSUS, *FUNCTIONS, *of_analyses]

@@ -24,6 +24,7 @@ FILES = in_group(
     Field("template", "Quote template", "text", "The full path of your restyled copy of the quote template."),
     Field("components_file", "Components to import", "text", "The full path of a file. Leave blank to be asked."),
     Field("library_file", "Library to import", "text", "The full path of the team's file. Leave blank to be asked."),
+    Field("versus_file", "Study to compare with", "text", "The full path of another study. Leave blank to be asked."),
 )  # fmt: skip
 
 

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._analyses.analysis import Analysis, marks_an_example
 from maintenance_tool._analyses.formats import Shown, shown, storable
 from maintenance_tool._analyses.result import Result
+from maintenance_tool._errors import Place
 from maintenance_tool._files.workbooks import Area, Book, Cells
 from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import Field, same_name
-from maintenance_tool._inputs.raw import Grid
+from maintenance_tool._inputs.raw import Grid, RawInputs
 from maintenance_tool._workbook import buttons, styles
 from maintenance_tool._workbook import marked_rows as marked
 from maintenance_tool._workbook.banner import draw_banner, draw_buttons
@@ -76,6 +77,20 @@ def to_sheet(book: EditableBook, analysis: Analysis, scenario: Scenario) -> None
     for name, value in now.settings.items():
         if value != scenario.settings.get(name):
             book.put(name, scenario.settings.get(name))
+
+
+def as_inputs(analysis: Analysis, scenario: Scenario, now: RawInputs) -> RawInputs:
+    """A scenario's inputs, with the library that the study has now."""
+    source, note = f'The scenario "{scenario.name}"', clean_text(scenario.settings.get(part_name(analysis, "note")))
+    raw = RawInputs(note=note, is_example=marks_an_example(analysis, note))
+    for setting in analysis.all_settings:
+        raw.settings[setting.name] = (scenario.settings.get(setting_name(analysis, setting)), Place(source))
+    for spec in analysis.tables:
+        if spec.shared and spec.name in now.tables:
+            raw.tables[spec.name] = now.tables[spec.name]
+        elif rows := scenario.tables.get(table_name(analysis, spec)):
+            raw.tables[spec.name] = Grid.of(rows, f"{source}, {spec.title}")
+    return raw
 
 
 def _trimmed(row: list[Any]) -> list[Any]:
@@ -157,7 +172,7 @@ def draw_name_cell(draft: Draft, label: Area, cell: Area, place: str) -> None:
 def draw_scenarios(draft: Draft, analysis: Analysis, stored: Cells) -> None:
     """The Scenarios sheet and the hidden store, holding these stored rows."""
     draw_banner(draft, SHEET, styles.TAB_MAIN, SHEET, 6)
-    draw_buttons(draft, buttons.SCENARIOS, [Area(SHEET, 1, 3)], Area(SHEET, 2, 2, 1, 5))
+    draw_buttons(draft, (*buttons.SCENARIOS, *buttons.VERSUS), [Area(SHEET, 1, 3)], Area(SHEET, 2, 2, 1, 5))
     draft.write(Area(SHEET, 2, 2), [["A scenario holds the Dashboard's inputs, with its settings and its tables."]])
     draw_name_cell(draft, Area(SHEET, 3, 2), Area(SHEET, 3, 3), "scenarios")
     view = Area(SHEET, 5, 1, 1, 2 + MOST)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from maintenance_tool import __version__, _analyses
 from maintenance_tool._analyses.analysis import Analysis, analyse
@@ -24,6 +25,7 @@ from maintenance_tool._inputs.checked import check
 from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import READING, TableSpec, same_name
 from maintenance_tool._inputs.raw import RawInputs
+from maintenance_tool._messages import is_confidential, public
 from maintenance_tool._workbook import scenarios, snapshot
 from maintenance_tool._workbook.answer import show_result, unfold_used_columns
 from maintenance_tool._workbook.banner import NOT_DONE, status_name
@@ -32,6 +34,9 @@ from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read
 from maintenance_tool._workbook.tables import checked_rows, write_table
 from maintenance_tool.excel import _examples, _folders, _xlwings
 from maintenance_tool.excel._open_book import OpenBook
+
+if TYPE_CHECKING:
+    from maintenance_tool._versus.studies import Source
 
 _UNDO = "Before last restore or import"
 _LONGEST_STATUS = 420
@@ -117,12 +122,15 @@ class _Press:
         """A path that overwrites nothing."""
         return unused_path(self.path("mt.output_folder") or self.folder(), f"{title} {date.today()}", ".xlsx")
 
-    def chosen_tables(self, *specs: TableSpec) -> dict[str, Cells]:
-        """The checked tables of the file that the user chose."""
+    def chosen_file(self) -> Path:
         path = self.path(CHOSEN_FILE)
         if path is None:
             raise InputError("No file was chosen. Press the button again.")
-        raw = RawInputs(read_study(self.book, self.analysis).settings)
+        return path
+
+    def chosen_tables(self, *specs: TableSpec) -> dict[str, Cells]:
+        """The checked tables of the file that the user chose."""
+        path, raw = self.chosen_file(), RawInputs(read_study(self.book, self.analysis).settings)
         raw.settings = {each.name: raw.settings[each.name] for each in READING if each.name in raw.settings}
         raw.tables = table_file(path, self.analysis, specs[0], raw)
         inputs = check((), [spec for spec in specs if spec.name in raw.tables], raw)
@@ -228,6 +236,39 @@ def _delete_scenario(press: _Press) -> str:
     return f'Deleted the scenario "{name}".'
 
 
+def _compare_scenarios(press: _Press) -> str:
+    from maintenance_tool._versus.studies import MOST, Source
+
+    saved = [each for name, each in scenarios.load(press.book).items() if name != same_name(_UNDO)]
+    if not 2 <= len(saved) <= MOST:
+        remedy = "Save each alternative as a scenario" if len(saved) < 2 else "Delete some, in a copy of this workbook"
+        raise InputError(f"A comparison takes 2 to {MOST} saved scenarios, and this has {len(saved)}. {remedy}.")
+    now = read_study(press.book, press.analysis)
+    return _compare(press, [Source(e.name, scenarios.as_inputs(press.analysis, e, now), e.name) for e in saved])
+
+
+def _versus_study(press: _Press) -> str:
+    from maintenance_tool._versus.studies import Source, from_file
+
+    own = Source(public("versus.ours", "Our proposal"), read_study(press.book, press.analysis))
+    return _compare(press, [own, from_file(press.chosen_file())])
+
+
+def _compare(press: _Press, sources: list[Source]) -> str:
+    from maintenance_tool._versus.report import report_bytes
+    from maintenance_tool._versus.result import compared
+    from maintenance_tool._versus.studies import read_studies
+
+    studies = read_studies(sources)
+    result, customer = compared(studies), studies.alternatives[0].study.heading.customer or ""
+    path = press.new_file(f"Comparison {customer[:50]}")
+    write_whole(path, report_bytes(studies, result, press.path("mt.template")))
+    press.book.open_file(path)
+    warnings = [each for each in result.warnings if not is_confidential(each)]
+    first = f" {counted(len(warnings), 'warning')}, first: {warnings[0]}" if warnings else ""
+    return f"Wrote {path}{first}"
+
+
 def _import_components(press: _Press) -> str:
     spec = next(spec for spec in press.analysis.tables if spec.name == press.analysis.main_table)
     rows = press.chosen_tables(spec)[spec.name]
@@ -281,6 +322,8 @@ _ACTIONS: dict[str, Callable[[_Press], str]] = {
     "save_scenario": _save_scenario,
     "restore_scenario": _restore_scenario,
     "delete_scenario": _delete_scenario,
+    "compare_scenarios": _compare_scenarios,
+    "versus_study": _versus_study,
     "import_components": _import_components,
     "save_to_library": _save_to_library,
     "hand_on": _hand_on,
