@@ -35,12 +35,12 @@ def test_a_restyled_template_brings_its_logo_colours_and_terms(tool):
     quote = load_workbook("example-quote.xlsx")
     cells = [cell for sheet in quote for row in sheet.iter_rows() for cell in row]
     assert {"Payment within 30 days.", "Prepared for Example customer"} <= {cell.value for cell in cells}
-    assert next(cell for cell in cells if cell.value == "Change").fill.fgColor.rgb.endswith("AA0055")
+    assert next(cell for cell in cells if cell.value == "Today").fill.fgColor.rgb.endswith("AA0055")
     assert next(cell for cell in cells if cell.value == "Customer").row > 4  # below the logo
     assert (len(quote["Quote"]._images), "Style" in quote) == (1, False)
     chart = ZipFile("example-quote.xlsx").read("xl/charts/chart1.xml").decode()
     assert '"00AA55"' in chart
-    assert '"accent2"' in chart
+    assert '"accent2"' in ZipFile("example-quote.xlsx").read("xl/charts/chart3.xml").decode()
 
 
 def test_a_template_that_cannot_be_used_is_named(tool):

@@ -130,15 +130,21 @@ class Counter:
         """Where nothing is ever found or replaced early, the formula is exact."""
         parts, policy, calendar = self.parts, plan.policy, plan.calendar
         ruled = (policy.has_rule | self.overhauled.any(axis=1) | np.isfinite(parts.past_replace_at_age))[rows]
-        inspected = (policy.inspect_every > 0) * bool(calendar.times.size) | (parts.age * parts.past_inspections > 0)
+        inspected = (calendar.share_inspected(policy.inspect_every) * calendar.times.size > 0) | (
+            parts.age * parts.past_inspections > 0
+        )
         early = (inspected & parts.shows_damage & ~parts.renewals_are_fixed)[rows]
         rarest = min(filter(None, calendar.frequencies), default=np.inf)
-        early &= self.exact.resolves(lanes, np.maximum(policy.inspect_every[rows], 1) / rarest)
+        early &= self.exact.resolves(
+            lanes, np.minimum(np.maximum(policy.inspect_every[rows], 1) / rarest, calendar.end + 1 / rarest)
+        )
         return (ruled | early) & ~(parts.is_rate | parts.coupled | (parts.repair_quality < 1))[rows]
 
     def _one_find_a_visit(self, events: Floats, calendar: Calendar, rows: Ints, every: Ints, edges: Floats) -> Floats:
         """A position holds one part, so an inspection finds at most one there, however short the life."""
-        looks = calendar.density[calendar.year_of(edges[:-1])] * np.diff(edges) / np.maximum(every, 1)[:, None]
+        looks = (
+            calendar.density[calendar.year_of(edges[:-1])] * np.diff(edges) * calendar.share_inspected(every)[:, None]
+        )
         beyond = np.maximum(events[FOUND] - looks, 0.0) * ~self.parts.is_rate[rows, None]
         events[FOUND] -= beyond
         events[FAILED] += beyond

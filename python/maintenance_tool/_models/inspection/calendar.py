@@ -99,6 +99,11 @@ class Calendar:
         """The visits on which a component is inspected."""
         return self.times[every // 2 :: every] if every else self.times[:0]
 
+    def share_inspected(self, every: Ints) -> Floats:
+        """For each of these multiples: the share of the horizon's visits on which it really is inspected."""
+        count, steps = self.times.size, np.maximum(every, 1)
+        return np.where(every > 1, np.maximum(-((every // 2 - count) // steps), 0) / max(count, 1), every)
+
     def replacements(self, every: float) -> tuple[Floats, Floats]:
         """When a calendar rule renews a component, and those of these times that need a trip of their own.
 

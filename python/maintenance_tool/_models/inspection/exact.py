@@ -38,13 +38,18 @@ def node_spacing(parts: Parts, horizon: float) -> Floats:
 
 
 def stretches_of(calendar: Calendar, inspect_every: int) -> list[Stretch]:
-    """A calendar's phases, as one component meets them."""
+    """A calendar's phases, as one component meets them.
+
+    A lattice is coarse where its period is long, so a phase with one inspection or none gets the shortest that fits.
+    """
     stretches, done, every = [], 0, max(inspect_every, 1)
     for first, last, frequency in calendar.phases:
         start, end = first - 1.0, calendar.end if last == len(calendar.frequencies) else float(last)
-        anchor = start + ((every // 2 - done) % every + 0.5) / frequency if frequency else end
-        stretches.append(Stretch(start, end, frequency, inspect_every, anchor))
-        done += round(frequency * (last - first + 1))
+        visits, skipped = math.ceil((end - start) * frequency - 0.5 - INSTANT), (every // 2 - done) % every
+        own = min(inspect_every, max(skipped + 1, visits - skipped)) if skipped < visits else 0
+        anchor = start + (skipped * bool(own) + 0.5) / frequency if frequency else end
+        stretches.append(Stretch(start, end, frequency, own, anchor))
+        done += visits
     return stretches
 
 

@@ -26,12 +26,12 @@ class Formula:
             self._renewals[key] = renewals_between(self.parts, edges, cleaned)
         return self._renewals[key]
 
-    def _shares(self, rows: Ints, inspect_every: Ints, density: Floats) -> Floats:
+    def _shares(self, rows: Ints, inspected: Floats, density: Floats) -> Floats:
         """By kind, row and each of some visits a year: the share of the renewals."""
         parts = self.parts
         columns = (parts.monitored, parts.crt_months, parts.detection, parts.crt_distribution, parts.crt_variation)
         monitored, crt, *others = (each[rows, None] for each in columns)
-        inspections = np.outer((inspect_every > 0) / np.maximum(inspect_every, 1), density)
+        inspections = np.outer(inspected, density)
         found = preventive_fraction(crt, inspections, *others)
         shares = np.zeros((PLAIN_KINDS, *found.shape))
         shares[FOUND], shares[FAILED] = (1 - monitored) * found, (1 - monitored) * (1 - found)
@@ -42,9 +42,12 @@ class Formula:
         """Events per position by kind, row and the bins between `edges`, none of which spans two years."""
         density = calendar.density[calendar.year_of(edges[:-1])]
         distinct, which = (density[:1], [0]) if calendar.fixed is not None else np.unique(density, return_inverse=True)
-        return self._shares(rows, inspect_every, distinct)[..., which] * self.renewals(edges, density > 0)[rows]
+        return (
+            self._shares(rows, calendar.share_inspected(inspect_every), distinct)[..., which]
+            * self.renewals(edges, density > 0)[rows]
+        )
 
     def weighted(self, calendar: Calendar, rows: Ints, inspect_every: Ints, edges: Floats, weights: Floats) -> Floats:
         """At one frequency: `events` times `weights`, which has a row for each bin."""
         renewals = self.renewals(edges, bool(calendar.density[0]))[rows] @ weights
-        return self._shares(rows, inspect_every, calendar.density[:1]) * renewals
+        return self._shares(rows, calendar.share_inspected(inspect_every), calendar.density[:1]) * renewals

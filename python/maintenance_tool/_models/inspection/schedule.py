@@ -71,9 +71,8 @@ class Schedule:
 
     def inspection_rate(self, time: Floats, component: Ints) -> Floats:
         """The inspections a year that each part has at its time."""
-        every = self._policy.inspect_every[component]
         year = np.clip(time, 0, self._years - 1).astype(np.intp)
-        return self._calendar.density[year] * (every > 0) / np.maximum(every, 1)
+        return self._calendar.density[year] * self._calendar.share_inspected(self._policy.inspect_every)[component]
 
     def due(self, fitted: Floats, component: Ints, first: bool = False) -> Floats:
         """When a rule or an overhaul renews each part. A position's `first` part also meets one on its very day."""
