@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Border, Side
 from openpyxl.worksheet.pagebreak import Break
@@ -25,7 +26,7 @@ from maintenance_tool._reports.template import COLUMN_WIDTH, COLUMNS, set_up_pag
 PAGE_POINTS = 900  # A4 less its margins, at the scale that fits the grid's width, with some to spare
 _GAP, _HEADING = 10, 22
 _CHART_ROW = 20
-_FEW_ROWS, _PREVIEW_ROWS = 10, 20
+_FEW_ROWS, _PREVIEW_ROWS, _MOST_RUNNING = 10, 20, 300
 _MOST_ROWS = PAGE_POINTS // _look.ROW_POINTS
 _FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3), 4: (3, 3, 2, 2)}
 
@@ -177,6 +178,23 @@ class Page:
         self.heading(title, 20)
         self.text(pointer, "Note")
         return placed
+
+    def running_table(self, table: Table) -> None:
+        """A table that goes on from page to page, with its header on each. A very long one gets a sheet of its own."""
+        table = self._said(table)
+        if len(table.columns) > COLUMNS or not _FEW_ROWS < len(table.rows) <= _MOST_RUNNING:
+            self.table(table)
+            return
+        layout, first = TableLayout(table), 0
+        header, *heights = layout.heights
+        extra = _height(layout) - sum(heights) + header
+        while first < len(heights):
+            self.keep(extra + sum(heights[first : first + _FEW_ROWS]))
+            last = first + max(int(np.searchsorted(np.cumsum(heights[first:]), self.room - extra)), 1)
+            marked, note = [at - first for at in table.highlight], table.note if last >= len(heights) else ""
+            piece = replace(table, rows=table.rows[first:last], highlight=marked, note=note, spans=layout.spans)
+            self._on_grid(piece, table.title, math.inf)
+            first = last
 
     def _said(self, table: Table) -> Table:
         """In the document's language, which the layout depends on."""

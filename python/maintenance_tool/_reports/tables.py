@@ -63,12 +63,12 @@ class TableLayout:
         self._is_text = [format == "text" for _, format in table.columns]
         longest = [max((len(str(row[at])) for row in self._shown), default=0) for at in range(len(table.columns))]
         if own_sheet:
-            self._spans = [1] * len(longest)
+            self.spans = [1] * len(longest)
             self.widths = [min(max(size + 3, COLUMN_WIDTH + 1), _WIDEST_TEXT) for size in longest]
             self.widths[0] += max(COLUMNS * COLUMN_WIDTH - sum(self.widths), 0)
         else:
-            self._spans = list(table.spans) or self._share_out(longest)
-            self.widths = [span * COLUMN_WIDTH for span in self._spans]
+            self.spans = list(table.spans) or self._share_out(longest)
+            self.widths = [span * COLUMN_WIDTH for span in self.spans]
         header = max(
             lines(label, width - 1.5, 10) for (label, _), width in zip(table.columns, self.widths, strict=True)
         )
@@ -102,17 +102,18 @@ class TableLayout:
 
     def draw(self, document: Document, sheet: Any, top: int) -> Placed:
         """Write the header at the row `top`, and the rows below it."""
-        starts = [1 + sum(self._spans[:at]) for at in range(len(self._spans))]
+        starts = [1 + sum(self.spans[:at]) for at in range(len(self.spans))]
         for down, height in enumerate(self.heights):
             sheet.row_dimensions[top + down].height = height
-        columns = list(zip(starts, self._spans, self._is_text, strict=True))
+        columns = list(zip(starts, self.spans, self._is_text, strict=True))
 
         def put(row: int, at: int, content: Any, sample: str, pattern: str, wrap: bool) -> None:
             start, span, is_text = columns[at]
             # Text spills into empty neighbours, so cells are merged only where it must wrap.
             home = start if is_text or wrap else start + span - 1
             shrink = not wrap and not isinstance(plain(content), str)
-            look = Look(sample, "left" if is_text else "right", wrap, 1, shrink=shrink)
+            # LibreOffice prints an indent on the right in some cells and not in others.
+            look = Look(sample, "left" if is_text else "right", wrap, int(is_text), shrink=shrink)
             for column in range(start, start + span):
                 document.put(sheet, row, column, content if column == home else None, look, pattern)
             if wrap:
@@ -125,7 +126,6 @@ class TableLayout:
             for at, (cell, seen) in enumerate(zip(cells, shown, strict=True)):
                 content = _content(cell, seen)
                 wrap = self._lines[down][at] > 1 or (self._is_text[at] and columns[at][1] > 1 and _is_number(seen))
-                wrap = wrap or bool(self.table.spans)
                 put(top + 1 + down, at, content, "Marked row" if down in marked else "Table row", seen.pattern, wrap)
         homes = [start if is_text else start + span - 1 for start, span, is_text in columns]
         return Placed(sheet.title, top + 1, len(self._shown), homes)

@@ -23,7 +23,7 @@ from maintenance_tool._quote.timing import Timing
 
 _MOST_DAYS = 260
 _BATCH_CELLS = 400_000
-_NAMES = 6
+_NAMES = 12
 
 
 class Day(NamedTuple):
@@ -62,14 +62,15 @@ def replace_words(study: Study, policy: Policy, row: int) -> Message:
                 "policy.age", "each at {hours:,.0f} hours", hours=to_digits(age * study.parts.hours_per_year[row], 4)
             )
         )
+    if not rules:
+        watched = (
+            policy.inspect_every[row] * study.parts.shows_damage[row]
+            or policy.monitored[row] * study.parts.monitored[row]
+        )
+        rules.append(public("policy.when_worn", "when worn") if watched else public("policy.on_failure", "on failure"))
     if years := (np.flatnonzero(study.overhauled[row]) + 1).tolist():
-        rules.append(public("policy.overhaul", "overhaul in year {years}", years=words.listing(years)))
-    if rules:
-        return words.listing(rules)
-    watched = (
-        policy.inspect_every[row] * study.parts.shows_damage[row] or policy.monitored[row] * study.parts.monitored[row]
-    )
-    return public("policy.when_worn", "when worn") if watched else public("policy.on_failure", "on failure")
+        rules.append(public("policy.overhaul", "at the overhaul in year {years}", years=words.listing(years)))
+    return words.listing(rules)
 
 
 def calendar_section(reading: Reading, solution: Solution, timing: Timing) -> Section:
@@ -87,6 +88,7 @@ def calendar_section(reading: Reading, solution: Solution, timing: Timing) -> Se
     ]  # fmt: skip
     known = not np.isnan(reading.work_hours).any()
     note = sentences(
+        _routine(study, plan.policy) if plan.calendar.times.size else None,
         public(
             "calendar.note",
             "The dates are targets. Damaged parts that an inspection finds are replaced on the same visit.",
@@ -105,7 +107,11 @@ def calendar_section(reading: Reading, solution: Solution, timing: Timing) -> Se
         terminal=False,
         topic=Topic.CALENDAR,
     )
-    section = Section({"service_calendar": [day._asdict() for day in days]}, [table])
+    data = {
+        "service_routine": _routine(study, plan.policy) or None,
+        "service_calendar": [day._asdict() for day in days],
+    }
+    section = Section(data, [table])
     if solution.optimised and days and not known:
         template = "For hours of work in the service calendar, enter Work on a visit and Work on a planned replacement."
         section.assumptions.append(Message("calendar.no_hours", template))
@@ -121,17 +127,16 @@ def _days(reading: Reading, solution: Solution, timing: Timing, count: int) -> l
         used += (demand.batches + demand.certain).sum(axis=0)
     numbers = dict(zip(timing.place_of(calendar.times).tolist(), range(calendar.times.size), strict=True))
     every, said = policy.inspect_every, {}
+    routine = bool(_routine(study, policy))
     visit_hours, part_hours = reading.work_hours
     days = []
     for at, time in enumerate(timing.dates[:count].tolist()):
         visit = numbers.get(at)
-        inspected = (every > 0) & (visit is not None) & ((visit or 0) % np.maximum(every, 1) == every // 2)
+        inspected = (every > 1) & (visit is not None) & ((visit or 0) % np.maximum(every, 1) == every // 2)
         renewed = timing.renewed_on(at)
-        by_age = np.isfinite(policy.replace_at_age) & (visit is not None) & ~renewed
         overhaul = abs(time - round(time)) < 1e-9 and any(each.year - 1 == round(time) for each in study.overhauls)
-        tasks = np.array([inspected & ~renewed, by_age, renewed])
-        if (key := (tasks.tobytes(), overhaul)) not in said:
-            said[key] = _work(study, tasks, overhaul)
+        if (key := (inspected.tobytes(), renewed.tobytes(), overhaul, visit is None)) not in said:
+            said[key] = _work(study, routine and visit is not None, inspected & ~renewed, renewed, overhaul)
         hours = (visit is not None) * visit_hours + used[at] * part_hours
         day = words.date_after(study.contract.start, time)
         days.append(
@@ -140,19 +145,31 @@ def _days(reading: Reading, solution: Solution, timing: Timing, count: int) -> l
     return days
 
 
-def _work(study: Study, tasks: Bools, overhaul: bool) -> Message:
-    inspected, by_age, renewed = (words.listing(_labels(study, rows), _NAMES) if rows.any() else None for rows in tasks)
-    whole = (
-        public("calendar.overhaul", "Overhaul: renew {parts}.", parts=renewed)
-        if overhaul
-        else public("calendar.renew", "Renew {parts}.", parts=renewed)
-    )
-    work = sentences(
-        whole if renewed else None,
-        inspected and public("calendar.inspect", "Inspect {parts}.", parts=inspected),
-        by_age and public("calendar.by_age", "Replace if due by age: {parts}.", parts=by_age),
-    )
-    return work or public("calendar.nothing", "Nothing is due.")
+def _named(study: Study, rows: Bools) -> Message:
+    return words.listing(_labels(study, rows), _NAMES)
+
+
+def _routine(study: Study, policy: Policy) -> Message:
+    """What is done on every visit."""
+    inspected, by_age = policy.inspect_every == 1, np.isfinite(policy.replace_at_age)
+    return sentences(
+        public("calendar.routine_inspect", "The routine of every visit: inspect {parts}.",
+            parts=_named(study, inspected)) if inspected.any() else None,
+        public("calendar.routine_age", "On every visit, replace what has reached its age among {parts}.",
+            parts=_named(study, by_age)) if by_age.any() else None,
+    )  # fmt: skip
+
+
+def _work(study: Study, routine: bool, inspected: Bools, renewed: Bools, overhaul: bool) -> Message:
+    """The routine, and what this day adds to it."""
+    work = [public("calendar.routine", "Routine.")] if routine else []
+    if inspected.any():
+        work.append(public("calendar.inspect", "Inspect {parts}.", parts=_named(study, inspected)))
+    if renewed.any() and overhaul:
+        work.append(public("calendar.overhaul", "Overhaul: renew {parts}.", parts=_named(study, renewed)))
+    elif renewed.any():
+        work.append(public("calendar.renew", "Renew {parts}.", parts=_named(study, renewed)))
+    return sentences(*work) or public("calendar.nothing", "Nothing is due.")
 
 
 def _labels(study: Study, rows: Bools) -> list[str]:

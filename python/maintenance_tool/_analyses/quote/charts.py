@@ -22,7 +22,7 @@ from maintenance_tool._quote.breakdown import by_component
 from maintenance_tool._quote.solution import Solution
 
 # A plan has one colour in every chart.
-PLAN_COLOURS = {"proposed": 0, "best": 0, "current": 1, "run_to_failure": 3, "flexible": 2}
+PLAN_COLOURS = {"proposed": 0, "best": 2, "current": 1, "run_to_failure": 3}
 _MOST_LINES = 6
 _MOST_BARS = 8
 _FEWEST_SHOWN, _DEAREST_SHOWN = 6, 2.5
@@ -46,8 +46,7 @@ def frequency_chart(solution: Solution, costs: Mapping[float, Any], marks: Mappi
     labels = PLAN_LABELS | {"best": public("chart.cheapest", "Cheapest")}
     series = [Series(public("chart.maintenance_cost", "Maintenance cost"), [costs[z] for z in shown], shown, colour=0)]
     series += [
-        Series(labels[name], [cost], [visits], "marked", 2 if name == "proposed" else PLAN_COLOURS[name])
-        for name, (visits, cost) in marks.items()
+        Series(labels[name], [cost], [visits], "marked", PLAN_COLOURS[name]) for name, (visits, cost) in marks.items()
     ]
     title = public("chart.frequency", "Maintenance cost (TRMC) by inspection frequency")
     return Chart(

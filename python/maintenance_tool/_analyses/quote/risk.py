@@ -203,7 +203,7 @@ def _histogram(study: Study, total: Spread) -> Chart:
     likely = np.diff(below.clip(0.1, 0.9))
     series = [
         Series(public("risk.likely", "The middle 8 chances in 10"), likely),
-        Series(public("risk.unlikely", "The others"), np.diff(below) - likely, colour=3),
+        Series(public("risk.unlikely", "The others"), np.diff(below) - likely, colour=7),
     ]
     return Chart(
         "risk", public("risk.histogram", "What the whole horizon may cost"), "stacked columns",
@@ -221,7 +221,7 @@ def _charts(study: Study, risk: Risk) -> list[Chart]:
             head, [year.quantile(level) for year in years], range(1, len(years) + 1),
             "line and points" if level == 0.5 else "dashed" if len(years) > 1 else "points", colour,
         )
-        for head, level, colour in zip(_HEADS[1:], _LEVELS.values(), (2, 0, 3), strict=True)
+        for head, level, colour in zip(_HEADS[1:], _LEVELS.values(), (5, 0, 4), strict=True)
     ]  # fmt: skip
     title = public("risk.by_year", "Maintenance cost by year: 8 chances in 10 lie between the dashed lines")
     by_year = Chart(

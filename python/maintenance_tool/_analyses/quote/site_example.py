@@ -90,7 +90,7 @@ def parcel_hub() -> Example:
             "overhauls": (("Year", "Machine", "Component", "Cost"), (7, _NORTH, "Drive", 6500)),
             "offers": (
                 ("Offer", "Plan", "Covers", "Response time", "Extras a year", "Guarantee"),
-                ("Bronze", "today", "visits", 3, None, None),
+                ("Bronze", "today", "visits", 2, None, None),
                 ("Silver", None, "visits, labour, parts", 1.5, None, None),
                 ("Gold", None, "all", 1, 2400, "yes"),
             ),

@@ -66,7 +66,7 @@ def tornado_section(reading: Reading, solution: Solution) -> Section:
         Series(
             public("tornado.series", "Input {change}", change=change),
             [each.changes[at] for each in swings],
-            colour=2 + at,
+            colour=2 * at,
         )
         for at, change in enumerate(changes)
     ]

@@ -19,6 +19,7 @@ from maintenance_tool._quote.study import Plan
 # In a small study, and in a large one: how far a guess may be too high, and the least gain worth a search for a rule.
 _MARGIN, _WORTH = {True: 0.08, False: 0.01}, {True: 1e-4, False: 4e-3}
 _MUST_SAVE = 1e-4  # for an inspection or a rule: more than the error between two lattices
+_ALL_TROUBLE = 2e-3  # of the whole cost: at most so much is given up, over all items, to keep the plan simple
 _RARE_MUST_SAVE = 1e-3  # and for visits years apart, on a yearly rhythm
 _TIE = 1e-9
 _SLACK = {True: 0.0, False: 1.5e-3}  # the share of the bound that may be lost to guessed floors
@@ -57,7 +58,9 @@ class Choices:
         ways, first = self.problem.ways, np.searchsorted(self.problem.ways.item, self.problem.ways.item)
         complexity = _TIE * (self.way - first[self.way] + ways.monitored[self.way])
         complexity += _MUST_SAVE * (1.0 * (ways.every[self.way] > 0) + ~np.isnan(self.rules[:, 0]))
-        return self.costs(values) * (1 + complexity + _TIE * np.isfinite(self.rules[:, 1]))
+        departures = 1.0 * (ways.every[self.way] > 1) + ~np.isnan(self.rules[:, 0])
+        trouble = min(_MUST_SAVE, _ALL_TROUBLE / self.problem.rows.size) * self.problem.sweep[self.visits].trmc
+        return self.costs(values) * (1 + complexity + _TIE * np.isfinite(self.rules[:, 1])) + departures * trouble
 
     def cheapest(self, values: Floats, allowed: Bools) -> Ints:
         """Each item's best choice among some ways."""

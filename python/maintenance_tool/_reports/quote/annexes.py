@@ -63,7 +63,7 @@ def _as_issued(document: Document, result: Result, workings: Workings, topic: To
     for chart in drawn:
         page.chart(chart, 240)
     for table in tables:
-        page.table(table)
+        page.running_table(table)
     yield page
 
 
@@ -95,7 +95,7 @@ def _costs(document: Document, workings: Workings) -> Page:
     page.table(
         Table(public("costs.title", "Cost of ownership under the proposal"), columns, rows, highlight=[len(rows) - 1])
     )
-    page.table(_cash_flow(workings))
+    page.running_table(_cash_flow(workings))
     return page
 
 
@@ -158,7 +158,7 @@ def _plans(document: Document, result: Result, workings: Workings) -> Page:
     )
     for table in plans.phase_tables(solution):
         page.table(table)
-    page.table(_sweep(workings))
+    page.running_table(_sweep(workings))
     return page
 
 

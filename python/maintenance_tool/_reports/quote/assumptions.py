@@ -130,7 +130,7 @@ def _own_amounts(page: Page, quoted: Quoted, amounts: Amounts, owner: Owner) -> 
         return Editable(amounts.values[amount]) if amount in amounts.live else amounts.values.get(amount)
 
     note = (
-        public("amounts.own", "These take the place of the figures above.")
+        public("amounts.own", "Where a price also stands under Costs and rates, this one takes its place.")
         if len(names) > 1 or owner is Owner.MACHINE
         else ""
     )

@@ -24,6 +24,8 @@ from maintenance_tool._reports.quote.front import cover_words
 
 _TERMS = public("sheet.terms", "Terms")
 _SIGNATURE_POINTS, _LINE_POINTS, _LEAST_FEE_POINTS = 82, 45, 200
+_LISTED = public("sheet.listed", "Listed parts")
+_MOST_NAMED = 8  # parts; more get a sheet of their own
 _MOST_WITH_VAT = 3  # offers that each get a column with VAT
 
 
@@ -59,7 +61,24 @@ def draw_conditions(page: Page, quoted: Quoted) -> list[Page]:
         ]
         page.text(sentences(public("conditions.chosen", "Offer chosen:"), *choices))
     page.signatures(template.signatures)
+    if len(set(study.components.names)) > _MOST_NAMED:
+        others.append(Page.titled(page.document, _LISTED, _LISTED))
+        others[-1].running_table(_listed_parts(study))
     return others
+
+
+def _listed_parts(study: Study) -> Table:
+    components, machines = study.components, study.machines
+    homes = [machines.names[at] for at in components.machine.tolist()]
+    texts = {
+        words.MACHINE: homes if machines.named else [], public("word.assembly", "Assembly"): components.assemblies,
+        words.COMPONENT: components.names, public("word.part_number", "Part number"): components.part_numbers,
+    }  # fmt: skip
+    used = {label: each for label, each in texts.items() if any(each)}
+    columns: Columns = [*((label, "text") for label in used), (public("word.positions", "Positions"), "integer")]
+    rows = list(zip(*used.values(), study.parts.positions.tolist(), strict=True))
+    order = np.argsort(components.machine, kind="stable").tolist()
+    return Table(public("listed.title", "The parts that this offer is for"), columns, [rows[at] for at in order])
 
 
 def _fees(study: Study, priced: list[Offered]) -> Table:
@@ -154,13 +173,20 @@ def _conditions(quoted: Quoted) -> Iterator[tuple[Message, Message]]:
 
 
 def _scope(study: Study) -> Message:
-    machines, parts = study.machines, words.listing(list(dict.fromkeys(study.components.names)), 8)
+    machines, parts = study.machines, words.listing(list(dict.fromkeys(study.components.names)), _MOST_NAMED)
     hours = [
         public("scope.machine", "{count}{name} ({hours:,.0f} hours a year)",
             count=f"{count:.0f} \N{MULTIPLICATION SIGN} " if count > 1 else "",
             name=name or public("scope.unnamed", "The machine"), hours=each)
         for name, count, each in zip(machines.names, machines.count, machines.hours_per_year, strict=True)
     ]  # fmt: skip
+    if len(set(study.components.names)) > _MOST_NAMED:
+        return public(
+            "scope.annex",
+            '{machines}, with the parts in the annex "{sheet}".',
+            machines=words.listing(hours, 6),
+            sheet=_LISTED,
+        )
     return public(
         "scope.listed", "{machines}, with these listed parts: {parts}.", machines=words.listing(hours, 6), parts=parts
     )
