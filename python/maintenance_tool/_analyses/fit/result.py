@@ -19,6 +19,7 @@ from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import parameters, stretched
 
 _LARGEST_IN_A_CELL = 1e15
+_FEW_HOURS = 30  # few parts last less, and many last that many years
 
 
 def run(inputs: Inputs) -> Result:
@@ -58,8 +59,12 @@ def run(inputs: Inputs) -> Result:
             f"To put the life into the library, set {records.unit.missing_setting}."
         )
         warnings.append(remedy)
-    if not records.unit.stated and not inputs.raw.is_example:
-        oldest = max(float(each.data.ages.max()) for each in solutions)
+    oldest = max(float(each.data.ages.max()) for each in solutions)
+    if inputs.raw.is_example and unit == "hours" and oldest < _FEW_HOURS:  # the example's unit, with others' ages
+        warnings.append(
+            f"The ages are read as hours, and the longest is only {oldest:g}. If they are not, set age_unit."
+        )
+    elif not records.unit.stated and not inputs.raw.is_example:
         warnings.append(
             f"The data name no unit, so the ages (up to {oldest:,.6g}) were assumed to be {unit}. "
             'Name the unit in the setting age_unit, or in the header, as in "Age (years)".'
