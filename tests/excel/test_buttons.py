@@ -205,7 +205,7 @@ def test_a_fitted_life_goes_through_an_exported_library_into_a_quote(excel, tool
     excel.press("export_library", "library")
     (exported,) = tmp_path.glob("Lifetime library*.xlsx")
 
-    excel.backend.clear(*excel.area(LIBRARY).cell(1).sized(100, 13))
+    excel.backend.clear(*excel.area(LIBRARY).cell(1).sized(100, excel.area(LIBRARY).columns))
     excel["mt.chosen_file"] = str(exported)
     excel.press("import_library", "library")
     assert excel.table(LIBRARY) == [pytest.approx(row) for row in with_fit]

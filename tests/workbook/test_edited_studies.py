@@ -113,7 +113,8 @@ def test_an_analysis_needs_no_other_ones_sheets(tool, plain, book, command):
     book.save("alone.xlsx")
     alone = tool(command, "alone.xlsx", *options).json
     assert alone["headline"] == whole["headline"]
-    assert set(alone["warnings"]) <= set(whole["warnings"])
+    # A part's CRT is used if the Dashboard has it, and asked for if not.
+    assert all("give the CRT" in warning for warning in set(alone["warnings"]) - set(whole["warnings"]))
 
 
 def test_a_deleted_table_is_named(tool, book, quote):

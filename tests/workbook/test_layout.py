@@ -36,6 +36,7 @@ def test_once_moved_a_deleted_cost_line_takes_no_phase_with_it(tool):
     for down, phase in enumerate([(1, 4), (3, 9)], 1):
         for across, value in enumerate(phase):
             named_cell(old, "quote.typed_plan.table").offset(down, across).value = value
+    del old.defined_names["mt.scenarios.table"]  # which a plain study cannot hold
     old.save("old.xlsx")
     assert tool("new", "new.xlsx", "--from", "old.xlsx").code == 0
     book = load_workbook("new.xlsx")
