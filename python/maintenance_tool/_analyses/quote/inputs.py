@@ -157,6 +157,7 @@ TABLES = (
     COMPONENTS,
     site_inputs.MACHINES,
     site_inputs.OVERHAULS,
+    site_inputs.OWN_RECORD,
     contract_inputs.OFFERS,
     COST_LINES,
     TYPED_PLAN,

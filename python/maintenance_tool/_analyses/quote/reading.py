@@ -13,6 +13,7 @@ from maintenance_tool import _limits
 from maintenance_tool._analyses.lifetime_inputs import GivenLife, Lifetimes
 from maintenance_tool._analyses.quote import costs, options, terms
 from maintenance_tool._analyses.quote.findings import Finding, take_findings
+from maintenance_tool._analyses.quote.own_record import OwnCount, place_own_record, with_own_record
 from maintenance_tool._analyses.quote.plan_inputs import (
     allowed_visits,
     check_typed_plan,
@@ -57,6 +58,7 @@ class Reading:
     work_hours: Floats  # of a visit and of one planned replacement; NaN where not given
     presentation: terms.Presentation
     spread_is_known: bool  # between sites
+    own_record: list[OwnCount]
 
 
 def read_study(
@@ -79,6 +81,7 @@ def read_study(
     heading, presentation = terms.read_heading(inputs), terms.read_presentation(inputs)
     contract = terms.read_contract(site, timeline, heading)
     options.check_options(site, timeline.years)
+    recorded = place_own_record(site)
     inputs.stop_if_faulty()
 
     policy, todays_policy, open_choices = options.read_policies(site)
@@ -102,6 +105,7 @@ def read_study(
     sheet_rows = np.array(inputs.tables["components"].rows)[site.placement.rows]
     work_hours = np.array([inputs["inspection_hours"], inputs["preventive_hours"]], dtype=float)
     measured = inputs.given("site_spread") or any(life.site_spread >= 0 for life in site.lives)
+    study, own_record = with_own_record(study, site, recorded, todays_policy, measured)
     return Reading(
         study,
         price_kinds,
@@ -113,7 +117,8 @@ def read_study(
         findings,
         work_hours,
         presentation,
-        measured,
+        measured or bool(own_record),
+        own_record,
     )
 
 

@@ -14,6 +14,7 @@ from maintenance_tool._analyses.quote.method import method_section
 from maintenance_tool._analyses.quote.monitoring import monitoring_section
 from maintenance_tool._analyses.quote.offers import offers_section
 from maintenance_tool._analyses.quote.optimised import optimised_section
+from maintenance_tool._analyses.quote.own_record import own_record_section
 from maintenance_tool._analyses.quote.parts import beside_rows, parts_section
 from maintenance_tool._analyses.quote.plans import long_section, plans_section
 from maintenance_tool._analyses.quote.prices import PriceKind
@@ -73,6 +74,7 @@ def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
         offers_section(reading, offering),
         optimised_section(solution),
         parts_section(reading, solution),
+        own_record_section(reading.own_record),
         target_section(offering),
         monitoring_section(solution),
         assumptions := assumptions_section(reading, solution),

@@ -47,6 +47,23 @@ OVERHAULS = TableSpec(
     ),
     max_rows=2_000,
 )
+OWN_RECORD = TableSpec(
+    "own_record", "Own record",
+    "For an existing customer: the parts that have worn out there. Weighed against other sites, they shift the lives.",
+    (
+        Field("component", "Component", "text", "A component's name or part number.", required=True, aliases=("Part",)),
+        Field("machine", "Machine", "text", "Blank is every machine."),
+        Field("from_hours", "From age", "number", "The machine's age when the count began.", unit="hours", default=0,
+              minimum=0, maximum=_OLDEST),
+        Field("to_hours", "To age", "number", "The machine's age when the count ended.", unit="hours", required=True,
+              above=0, maximum=_OLDEST),
+        Field("worn", "Worn parts", "number", "Failed or found worn, on all positions. Not those changed unworn.",
+              required=True, minimum=0, maximum=1e9, aliases=("Renewals",)),
+        Field("visits", "Inspections per year", "number", "During the count. Blank is today's.", minimum=0,
+              maximum=_limits.VISITS_PER_YEAR),
+    ),
+    label_column="component", max_rows=_limits.COMPONENTS,
+)
 
 _INSPECT_EVERY = Field(
     "inspect_every", "Inspect every", "integer",
