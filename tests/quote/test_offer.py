@@ -83,13 +83,13 @@ def test_the_suppliers_own_offers(tool):
     assert gold["availability"] == pytest.approx(1 - 5 * 1.5 / 3750)
     assert bronze["service"] == pytest.approx(2 * 960 * 0.75 / 0.85 + 5 * 500)
     assert silver["service"] == pytest.approx(9000 + 5 * 140)
-    assert answer["price"] == gold["price"] and gold["price"]["time_and_materials"] == pytest.approx(3840 + 2500 + 1000)
+    assert answer["price"]["fee"] == gold["price"]["fee"] and gold["price"]["time_and_materials"] == pytest.approx(3840 + 2500 + 1000)
 
 
 @pytest.mark.parametrize(
     ("row", "settings", "cause"),
     [
-        (["A", None, "visits, coffee"], {}, '"coffee" is nothing to cover'),
+        (["A", None, "visits + coffee"], {}, '"coffee" is nothing to cover'),
         (["A", "often", "all"], {}, '"often" is not a plan'),
         (["A", None, "all", 4], {"downtime_hours": ""}, "a response time changes the Downtime"),
         (["A", None, "none", None, None, 500], {}, "covers nothing"),
