@@ -17,6 +17,7 @@ from maintenance_tool._analyses.quote.option_inputs import MODEL_SETTINGS
 from maintenance_tool._analyses.quote.prices import PriceKind
 from maintenance_tool._analyses.quote.reading import Reading, read_study
 from maintenance_tool._analyses.quote.section import Section
+from maintenance_tool._analyses.quote.what_if_labels import LABELS
 from maintenance_tool._analyses.quote.words import Topic
 from maintenance_tool._analyses.result import Format, Table
 from maintenance_tool._errors import InputError, Place, faults_of
@@ -41,16 +42,6 @@ _LIFE = Field("life", "Life", "share", "", minimum=0.05, maximum=20)
 _SETTINGS = (_VISITS, *(each for each in (*COST_SETTINGS, *MODEL_SETTINGS) if each.kind in NUMERIC))
 _NO_EFFECT = ("life_low", "life_high", "crt_low", "crt_high", "lead_time_weeks")
 _COLUMNS = (_LIFE, *(each for each in COMPONENTS.columns if each.kind in NUMERIC and each.name not in _NO_EFFECT))
-_LABELS = {
-    _VISITS.name: words.INSPECTIONS_A_YEAR, LIFE: public("what_if.life", "Life"),
-    "crt_months": public("lives.crt", "CRT (months)"), "shape": public("what_if.shape", "Shape"),
-    "discount_rate": public("rate.discount", "Discount rate"),
-    "inflation_rate": public("rate.inflation", "Inflation rate"),
-    "hours_per_year": public("what_if.hours", "Operating hours a year"),
-    "detection": public("options.detection", "Detection"),
-    "downtime_hours": public("what_if.downtime", "Downtime of a failure (hours)"),
-    "horizon_years": public("what_if.horizon", "Horizon in years"), "positions": public("word.positions", "Positions"),
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -132,7 +123,7 @@ def _read_axis(inputs: Inputs, setting: str, kinds: Sequence[PriceKind]) -> Axis
         return None
     values = _values(inputs, setting, field, listed)
     is_setting = not component and field in settings
-    label = ({kind.name: kind.label for kind in kinds} | _LABELS).get(field.name, field.heading)
+    label = ({kind.name: kind.label for kind in kinds} | LABELS).get(field.name, field.heading)
     part = table["component"][rows[0]] if component else None
     return Axis(setting, field, None if is_setting else rows, part, values, label)
 
