@@ -8,7 +8,7 @@ from support.inspection import parts, run_quote
 from support.office import formula_differences, named_cell, needs_libreoffice, recalculated
 
 FORMULAS = {
-    "crt_distribution": "exponential", "detection": 0.9, 
+    "crt_distribution": "exponential", "detection": 0.9,
     "monitored": [0.3, None, 0.6, None],
     "own_staff": ["yes", None, None, None], "emergency_cost": [None, 500, None, None],
 }  # fmt: skip

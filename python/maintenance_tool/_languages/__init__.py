@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 FOLDER = Path(__file__).parent
 ENGLISH = "en"
 _PLURAL_FORMS = ("zero", "one", "two", "few", "many")
+_WITHOUT_SHARP_S = ("CH", "LI")
 _FIGURE = re.compile(r"(-?[0-9][0-9,]*)(?:\.([0-9]+))?(%?)")
 
 
@@ -94,7 +95,10 @@ class Language(Formatter):
         if message.id == "word.money" and not self.is_plain:
             yield self._money(**message.arguments), None
             return
-        for words, name, spec, _ in self.parse(catalogue(self.code).get(message.id, message.template)):
+        template = catalogue(self.code).get(message.id, message.template)
+        if self.code == "de" and self.locale.territory in _WITHOUT_SHARP_S:
+            template = template.replace("ß", "ss")
+        for words, name, spec, _ in self.parse(template):
             yield words, None
             if name is not None:
                 yield message.arguments[name], spec or ""

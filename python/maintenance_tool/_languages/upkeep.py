@@ -96,9 +96,9 @@ def updated(path: Path, templates: Mapping[str, str]) -> bytes:
             entry.string, entry.user_comments = old.string, old.user_comments
             if old.fuzzy or old.id != template:
                 entry.flags.add("fuzzy")
-                entry.previous_id = old.previous_id if old.fuzzy else [str(old.id)]
+                entry.auto_comments = old.auto_comments if old.fuzzy else [f"The English was: {old.id}"]
     body = io.BytesIO()
-    write_po(body, catalog, width=120, omit_header=True, include_previous=True)
+    write_po(body, catalog, width=120, omit_header=True)
     header = _HEADER.format(language=Locale.parse(path.stem).english_name, code=path.stem)
     return header.encode() + body.getvalue().rstrip() + b"\n"
 
