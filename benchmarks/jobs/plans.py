@@ -48,12 +48,25 @@ def rows() -> Iterator[Row]:
 def _exact(folder: Path) -> Iterator[Row]:
     exact, beside = (*NO_RISK, "--set", "method=exact"), "`quote --example` by formula, `runs=0`"
     tables = [("--components", write_parts(folder / f"{count}.csv", count)) for count in (SWEPT, 10 * SWEPT)]
-    sweep = (*TOOL, "quote", "--example", "--json", "--set", "runs=0", "--set", "method=exact", "--set", "sensitivity_range=0")
+    sweep = (
+        *TOOL,
+        "quote",
+        "--example",
+        "--json",
+        "--set",
+        "runs=0",
+        "--set",
+        "method=exact",
+        "--set",
+        "sensitivity_range=0",
+    )
     formula, four, few = in_turns([NO_RISK, exact, (*sweep, *tables[0])], folder, REPEATS)
     many = run_python((*sweep, *tables[1]), folder)
     cost = json.loads(four.output)["best"]["trmc"]
     check = f"{cost:,.0f} at 8 visits, against 206,056 on a fine lattice"
-    yield Row("The example by the exact method", beside, four.cpu, formula.cpu, 1 / 2, check, abs(cost / 206_056 - 1) < 1e-3)
+    yield Row(
+        "The example by the exact method", beside, four.cpu, formula.cpu, 1 / 2, check, abs(cost / 206_056 - 1) < 1e-3
+    )
 
     risk = json.loads(run_python((*sweep, *tables[0], "--set", "runs=200"), folder).output)
     errors = abs(risk["risk"]["mean"] - json.loads(few.output)["proposed"]["trmc"]) / risk["risk"]["standard_error"]
@@ -61,11 +74,22 @@ def _exact(folder: Path) -> Iterator[Row]:
     yield Row(f"An exact sweep of {SWEPT} components, as JSON", beside, few.cpu, formula.cpu, 1 / 5, check, errors < 4)
     whole = json.loads(many.output)["left_to_formula"] is None
     check = f"all counted exactly; peak memory {many.megabytes:.0f} MB (at most 1,000)"
-    yield Row(f"The same for {10 * SWEPT:,}", f"that for {SWEPT}", many.cpu, few.cpu, 1 / 11, check, whole and many.megabytes < 1000)
+    yield Row(
+        f"The same for {10 * SWEPT:,}",
+        f"that for {SWEPT}",
+        many.cpu,
+        few.cpu,
+        1 / 11,
+        check,
+        whole and many.megabytes < 1000,
+    )
 
 
 def _optimised(folder: Path) -> Iterator[Row]:
-    rng, optimised = np.random.default_rng(0), (*NO_RISK, "--set", "proposed_plan=optimised", "--set", "horizon_years=10")
+    rng, optimised = (
+        np.random.default_rng(0),
+        (*NO_RISK, "--set", "proposed_plan=optimised", "--set", "horizon_years=10"),
+    )
     machines = [f"Machine {number},{rng.integers(2000, 6000)},{rng.integers(30_000)}" for number in range(MACHINES)]
     (folder / "machines.csv").write_text("\n".join(["Machine,Hours per year,Age (hours)", *machines]))
     one = (*optimised, "--components", write_parts(folder / "one.csv", OPTIMISED))
@@ -73,7 +97,11 @@ def _optimised(folder: Path) -> Iterator[Row]:
     example, small = in_turns([EXAMPLE, one], folder, REPEATS)
     for job, used, most in (
         (f"The optimised plan for {OPTIMISED} components over 10 years", small, 3),
-        (f"The same for {MACHINES} machines of different ages, with {EACH} components each", run_python(site, folder), 30),
+        (
+            f"The same for {MACHINES} machines of different ages, with {EACH} components each",
+            run_python(site, folder),
+            30,
+        ),
     ):
         answer = json.loads(used.output)
         plan, single = answer["optimised_plan"], answer["best"]["trmc"]

@@ -83,7 +83,9 @@ def test_the_suppliers_own_offers(tool):
     assert gold["availability"] == pytest.approx(1 - 5 * 1.5 / 3750)
     assert bronze["service"] == pytest.approx(2 * 960 * 0.75 / 0.85 + 5 * 500)
     assert silver["service"] == pytest.approx(9000 + 5 * 140)
-    assert answer["price"]["fee"] == gold["price"]["fee"] and gold["price"]["time_and_materials"] == pytest.approx(3840 + 2500 + 1000)
+    assert answer["price"]["fee"] == gold["price"]["fee"] and gold["price"]["time_and_materials"] == pytest.approx(
+        3840 + 2500 + 1000
+    )
 
 
 @pytest.mark.parametrize(

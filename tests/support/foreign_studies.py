@@ -40,7 +40,8 @@ STUDIES = {
             "target_failures": 0.001, "target_availability": 0.99995, "warranty_years": 1, "vat_rate": 0.081,
             "discount_rate": 0.065, "inflation_rate": 0.025, "fee_indexation": 0.025, "method": "formula",
         },
-        {"typed_plan": [{"From year": year, "Inspections per year": count} for year, count in ((1, 0), (2, 3), (4, 1))]},
+        {"typed_plan": [{"From year": year, "Inspections per year": count} for year,
+            count in ((1, 0), (2, 3), (4, 1))]},
     ),
     "options": (
         {
