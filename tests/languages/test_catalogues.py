@@ -82,6 +82,14 @@ def test_amounts_dates_and_shares_are_written_as_they_are_there(name, currency, 
     assert said.replace("\N{NO-BREAK SPACE}", " ").replace("\N{RIGHT SINGLE QUOTATION MARK}", "'") == expected
 
 
+def test_a_long_word_is_hyphenated_only_where_it_does_not_fit():
+    text = "Verfügbarkeit: Hochregallager"
+    assert [Language("de").hyphenated(text, letters) for letters in (11, 13)] == [
+        "Verfüg-barkeit: Hochregallager",
+        text,
+    ]
+
+
 def test_swiss_german_has_no_sharp_s_but_in_the_users_own_words():
     message = public("tornado.series", "Input {change}", change="Straße")
     assert [Language(name).say(message) for name in ("de", "de_CH")] == ["Größe Straße", "Grösse Straße"]

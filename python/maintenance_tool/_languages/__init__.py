@@ -12,7 +12,7 @@ from pathlib import Path
 from string import Formatter
 from typing import TYPE_CHECKING, Any
 
-from maintenance_tool._messages import Message
+from maintenance_tool._messages import Message, public
 
 if TYPE_CHECKING:
     from babel import Locale
@@ -21,6 +21,8 @@ FOLDER = Path(__file__).parent
 ENGLISH = "en"
 _PLURAL_FORMS = ("zero", "one", "two", "few", "many")
 _WITHOUT_SHARP_S = ("CH", "LI")
+# No translation, but a language's own list of the long words that narrow columns hold, each with where it may break.
+_LONG_WORDS = public("table.long_words", "avail-ability")
 _FIGURE = re.compile(r"(-?[0-9][0-9,]*)(?:\.([0-9]+))?(%?)")
 
 
@@ -113,6 +115,17 @@ class Language(Formatter):
             return str(self.say(value))
         return self.date(value) if isinstance(value, date) else self._figure(format(value, format_spec))
 
+    def hyphenated(self, text: str, letters: float) -> str:
+        """The text with a hyphen in each known word that has more letters. Excel would cut such a word anywhere."""
+        return re.sub(
+            r"\w+", lambda word: self._breaks.get(word[0], word[0]) if len(word[0]) > letters else word[0], text
+        )
+
+    @cached_property
+    def _breaks(self) -> dict[str, str]:
+        words = self.say(_LONG_WORDS).split() if self.code != ENGLISH else []
+        return {each.replace("-", ""): each for word in words for each in (word, word.capitalize())}
+
     def date(self, day: date, length: str = "long") -> str:
         """A date as it is written there."""
         if self.is_plain:
@@ -144,8 +157,12 @@ class Language(Formatter):
         )
 
     def cell_pattern(self, pattern: str) -> str:
-        """A cell's number format, tagged with the locale. Excel itself takes the marks from its reader's computer."""
-        if self.is_plain or pattern == "General":
+        """A cell's number format."""
+        return pattern if pattern == "General" else self.tagged(pattern)
+
+    def tagged(self, pattern: str) -> str:
+        """A number format, tagged with the locale. Excel itself takes the marks from its reader's computer."""
+        if self.is_plain:
             return pattern
         if "yy" in pattern:
             pattern = re.sub(r"y+", "yyyy", self.locale.date_formats["short"].pattern).lower()

@@ -62,7 +62,7 @@ def native_chart(document: Document, chart: Chart) -> Any:
     _axes(drawn, chart, _letters(font, 10, _look.MUTED))
     for axis in (drawn.x_axis, drawn.y_axis):
         if axis.numFmt:
-            axis.numFmt.formatCode = document.language.cell_pattern(axis.numFmt.formatCode)
+            axis.numFmt.formatCode = document.language.tagged(axis.numFmt.formatCode)
     if len(chart.series) > 1:
         drawn.legend.position, drawn.legend.overlay = "b", False
         drawn.legend.txPr = _text_style(_letters(font, 10, _look.INK))

@@ -185,7 +185,7 @@ class Page:
         if len(table.columns) > COLUMNS or not _FEW_ROWS < len(table.rows) <= _MOST_RUNNING:
             self.table(table)
             return
-        layout, first = TableLayout(table), 0
+        layout, first = TableLayout(table, self.document.language), 0
         header, *heights = layout.heights
         extra = _height(layout) - sum(heights) + header
         while first < len(heights):
@@ -215,11 +215,11 @@ class Page:
 
     def height_of(self, table: Table) -> float:
         """The points that a table takes on a page."""
-        return _height(TableLayout(self._said(table))) if len(table.columns) <= COLUMNS else 0
+        return _height(TableLayout(self._said(table), self.document.language)) if len(table.columns) <= COLUMNS else 0
 
     def _on_grid(self, table: Table, title: str, room: float) -> Placed | None:
         """Draw a table, unless it needs more than this room."""
-        layout = TableLayout(table)
+        layout = TableLayout(table, self.document.language)
         if (height := _height(layout)) > room:
             return None
         self.heading(title, height - _GAP - _HEADING)
@@ -231,7 +231,7 @@ class Page:
         return placed
 
     def _on_own_sheet(self, table: Table, title: str) -> Placed:
-        layout = TableLayout(table, own_sheet=True)
+        layout = TableLayout(table, self.document.language, own_sheet=True)
         page = Page.titled(self.document, table.title, title, layout.widths)
         sheet = page.sheet
         if table.note:

@@ -13,6 +13,7 @@ from maintenance_tool import _look
 from maintenance_tool._analyses.formats import Shown, shown_rows
 from maintenance_tool._analyses.result import Figure, Table
 from maintenance_tool._files.workbooks import Area
+from maintenance_tool._languages import Language
 from maintenance_tool._reports.cells import Editable, Formula, plain
 from maintenance_tool._reports.document import Document, Look
 from maintenance_tool._reports.template import COLUMN_WIDTH, COLUMNS
@@ -57,7 +58,7 @@ class Placed:
 class TableLayout:
     """A table's column spans and row heights. Its cells may be Formulas and Editables."""
 
-    def __init__(self, table: Table, own_sheet: bool = False) -> None:
+    def __init__(self, table: Table, language: Language, own_sheet: bool = False) -> None:
         self.table = table
         self._shown = shown_rows(replace(table, rows=[[plain(cell) for cell in row] for row in table.rows]))
         self._is_text = [format == "text" for _, format in table.columns]
@@ -69,9 +70,16 @@ class TableLayout:
         else:
             self.spans = list(table.spans) or self._share_out(longest)
             self.widths = [span * COLUMN_WIDTH for span in self.spans]
-        header = max(
-            lines(label, width - 1.5, 10) for (label, _), width in zip(table.columns, self.widths, strict=True)
-        )
+        self._labels = [language.hyphenated(e[0], width) for e, width in zip(table.columns, self.widths, strict=True)]
+        header = max(lines(label, width - 1.5, 10) for label, width in zip(self._labels, self.widths, strict=True))
+        if not language.is_plain:
+            self._shown = [
+                [
+                    cell._replace(value=language.hyphenated(cell.value, width)) if isinstance(cell.value, str) else cell
+                    for cell, width in zip(row, self.widths, strict=True)
+                ]
+                for row in self._shown
+            ]
         self._lines = [
             [
                 lines(cell.value, width - 1.5) if isinstance(cell.value, str) else 1
@@ -119,7 +127,7 @@ class TableLayout:
             if wrap:
                 merge(sheet, row, start, span)
 
-        for at, (label, _) in enumerate(self.table.columns):
+        for at, label in enumerate(self._labels):
             put(top, at, label, "Table header", "", wrap=True)
         marked = set(self.table.highlight)
         for down, (cells, shown) in enumerate(zip(self.table.rows, self._shown, strict=True)):
