@@ -86,6 +86,14 @@ def test_other_units_of_time_money_and_reading_change_nothing(condition):
     assert other["control_limit"]["cost_rate"] * 60_000 == pytest.approx(found["control_limit"]["cost_rate"], rel=1e-3)
 
 
+def test_stand_ins_for_a_missing_reading_are_named(condition):
+    events, readings = wearing_fleet(11, ended=14, running=14, step=100, noise=0.05, sensors=2).tables().values()
+    readings.loc[::50, "Sensor 1"] = 9999
+    found = condition(SETTINGS, events=events, readings=readings).json
+    assert any("Sensor 1" in warning and "such as 9999" in warning for warning in found["warnings"])
+    assert found["run_to_failure"]["mean_life"] == pytest.approx(2060, rel=0.1)
+
+
 def test_rig_files_with_spaces_and_no_header(tool):
     fleet = wearing_fleet(4, ended=15, running=15, step=50, noise=0.05, sensors=2)
     readings = fleet.readings

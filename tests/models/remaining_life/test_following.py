@@ -107,3 +107,10 @@ def test_the_predicted_cost_is_what_the_advice_costs(sudden):
     assert ways.outcome.cost_rate == pytest.approx(rate(due), rel=0.12 if sudden else 0.05)
     assert ways.to_failure.cost_rate == pytest.approx(rate(np.inf), rel=0.06)
     assert ways.outcome.cost_rate < ways.at_fixed_age.cost_rate and rate(due) < rate(ways.fixed_age)
+
+
+def test_inspections_that_come_too_late_save_nothing():
+    fleet = wearing_fleet(5, ended=15, running=0, step=100)
+    follower = Lesson(fleet.lives, series(fleet), fleet.lives.failed).follower(0)
+    ways = wear_policy(follower, Costs(1000, 5000), 5 * TYPICAL, 100, TIMES)
+    assert ways.outcome.cost_rate == pytest.approx(ways.at_fixed_age.cost_rate, rel=0.01)

@@ -10,7 +10,7 @@ from maintenance_tool._analyses.formats import counted, listed, percent, text
 from maintenance_tool._models.proportional_hazards.fit import limits, score_of
 from maintenance_tool._models.proportional_hazards.selection import SIGNIFICANCE
 from maintenance_tool._models.remaining_life.held_out import clearly_above
-from maintenance_tool._models.remaining_life.methods import Following
+from maintenance_tool._models.remaining_life.methods import LEAST_FAILURES, Following
 
 FAILURES_PER_COVARIATE = 10
 _LEAST_MOVES = 50
@@ -38,6 +38,12 @@ def _of_the_wear(solution: Solution, wear: Following) -> list[str]:
         found.append(
             f"Too few failures: {wear.learnt_from} show the course of wear, where about {FAILURES_PER_COVARIATE} are "
             "needed. Treat every figure as rough."
+        )
+    if (wild := wear.follower.index.scales.are_wild(wear.series.values).sum(axis=0)).any():
+        names = [records.names[at] for at, count in zip(solution.case.columns, wild, strict=True) if count]
+        found.append(
+            f"{counted(int(wild.sum()), 'value')} of {listed(names)} lay far outside the rest, and had to be "
+            "reined in. Clear any that stand for no reading, such as 9999."
         )
     if wear.sudden.any():
         found.append(
@@ -103,6 +109,11 @@ def _of_the_forecasts(solution: Solution) -> list[str]:
     errors = choice.trial.errors if choice.trial else {}
     if not (own := errors.get(choice.method)):
         return []
+    if choice.trial and len(errors) > 1 and choice.trial.looks.failures_counted < LEAST_FAILURES:
+        found.append(
+            f"The errors on units left out count life only up to {age_text(choice.trial.looks.horizon)}, before nearly "
+            "every failure. Those of a whole remaining life are far larger."
+        )
     least = min(errors, key=lambda name: errors[name].rms)
     if choice.asked and clearly_above(own.squares, errors[least].squares, 2):
         found.append(

@@ -229,6 +229,11 @@ class Likelihood:
         errors = np.sqrt(np.diag(covariance))
         with np.errstate(over="ignore"):
             at_average, at_zero = np.exp(self._log_unit + log_scale + np.array([0, coefficients @ averages / shape]))
+        if columns and not 0 < at_average < np.inf:
+            raise NoAnswerError(
+                f"Some values of {_quoted(self._named(columns, point[1:], 0.3))} lie so far from the rest that "
+                "proportional hazards cannot be fitted. Clear any that stand for no reading, such as 9999."
+            )
         return HazardFit(
             shape, float(at_zero), float(count * (height + np.log(count) - 1 - self._log_unit)), coefficients,
             float(errors[0]), errors[1:] / ranges, averages, float(at_average), float(np.sqrt(log_scale_variance)),

@@ -39,17 +39,15 @@ class Lifespan:
     failures: int
     sudden_rate: float
     partial: bool = False  # the records seem to lack failures, so running units do not count as survivors
+    widened: bool = True  # for a forecast, since few failures leave the spread open
 
-    def log_chances(self, age: Floats, times: Floats, *, as_fitted: bool = False) -> Floats:
-        """Of wearing out in each step of the times from now, less a constant for each age.
-
-        Few failures leave the spread open, so it is widened, unless it is wanted as fitted.
-        """
+    def log_chances(self, age: Floats, times: Floats) -> Floats:
+        """Of wearing out in each step of the times from now, less a constant for each age."""
         middle, logs = age[:, None] + (times[1:] + times[:-1]) / 2, []
         for share, life in self.parts:
             hazard = np.clip(life.hazard(middle), 1e-300, 1e300)
             logs.append(np.log(share * hazard * middle) - np.minimum(life.cumulative_hazard(middle), 1e300))
-        doubt = 1 if as_fitted else max(self.failures - 2, 1) / (self.failures + 1)
+        doubt = max(self.failures - 2, 1) / (self.failures + 1) if self.widened else 1
         return doubt * np.logaddexp.reduce(logs, axis=0) + np.log(np.diff(times) / middle)
 
 
@@ -162,7 +160,7 @@ class Lesson:
         if apart := self._without_running(life, follower.trust * by_readings, times):
             lifespan, entry = apart, np.where(lives.running, lives.end, lives.entry)
         for _ in range(_ROUNDS):
-            before = lifespan.log_chances(age, times, as_fitted=True)
+            before = replace(lifespan, widened=False).log_chances(age, times)
             ahead = replace(follower, lifespan=lifespan).weighed(before, by_readings, times)
             ends = np.concatenate([lives.end[failed], *(age + ahead.quantile(share) for share in special.ndtr(_NODES))])
             lifespan = fit_lifespan(life_data(ends, ~self.sudden[rows], counts, entry[rows]), lifespan.failures, 0)

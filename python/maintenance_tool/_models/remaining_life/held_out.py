@@ -85,6 +85,7 @@ class Looks:
         self.horizon = float(ages[followed[1:] < _FOLLOWED].min(initial=np.inf))
         if (oldest := lives.end[fold >= 0].max()) > lives.end[failed].max():
             self.horizon = min(self.horizon, float(oldest))
+        self.failures_counted = int((failed & (lives.end <= self.horizon)).sum())
         known = (self.failed | (end >= self.horizon)) & (self.age < self.horizon)
         now, then = (followed[np.searchsorted(ages, np.minimum(each, self.horizon))] for each in (self.age, end))
         weight = known * self._stands_for * now / then

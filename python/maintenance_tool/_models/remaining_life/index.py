@@ -13,6 +13,7 @@ ENTRIES = 16
 _SPANS = np.linspace(0, 1, ENTRIES + 1) ** 1.7  # of a history, counted back from its last reading
 # Lives differ in their level from the start, which the curves allow for. So such differences count less than changes.
 _BETWEEN_LIVES = 1 / 3
+_FAR_OUT = 30  # times the range of most values
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,10 @@ def _scale(life: Ints, column: Floats) -> tuple[float, float, float, bool]:
     life, column = life[~np.isnan(column)], column[~np.isnan(column)]
     if not len(column):
         return 0.0, 0.0, 0.0, False
-    first, ordered = firsts(life), np.sort(column)
-    usual, wild = float(np.median(column[first])), max(len(column) // 200, 1) if len(column) > 20 else 0
+    first, ordered, (least, most) = firsts(life), np.sort(column), np.quantile(column, [0.05, 0.95])
+    if most > least:  # stand-ins such as 9999 may be too many to pass as the odd wild value
+        ordered = ordered[np.abs(ordered - (least + most) / 2) < _FAR_OUT * (most - least)]
+    usual, wild = float(np.median(column[first])), max(len(ordered) // 200, 1) if len(ordered) > 20 else 0
     low, high = ordered[wild], ordered[-1 - wild]
     if low > 0 and not first.all():
         # Box and Cox's comparison, on the steps from one reading to the next.

@@ -140,17 +140,19 @@ class Trial:
         """The method of least error. Of sound ones about as good, the first, unless its limits are clearly worse.
 
         About as good is within one standard error; or two of age alone. A doubtful one must beat them all by two.
+        Where the errors stop short of nearly every failure, the likelihood stands in for them.
         """
-        tried = {name: self.errors[name] for name in sound}
-        for name in sorted(doubtful, key=lambda name: self.errors[name].rms):
-            if all(clearly_above(each.squares, self.errors[name].squares, 2) for each in tried.values()):
+        thin = self.looks.failures_counted < LEAST_FAILURES
+        loss = {name: error.surprise if thin else error.squares for name, error in self.errors.items()}
+        for name in sorted(doubtful, key=lambda name: loss[name].sum()):
+            if all(clearly_above(loss[other], loss[name], 2) for other in sound):
                 return name
         close = {
-            name: each for name, each in tried.items()
-            if not any(clearly_above(each.squares, tried[other].squares, 1 + (other == AGE)) for other in tried)
+            name: self.errors[name].surprise for name in sound
+            if not any(clearly_above(loss[name], loss[other], 1 + (other == AGE)) for other in sound)
         }  # fmt: skip
-        best = min(close.values(), key=lambda error: error.surprise.sum())
-        return next(name for name, each in close.items() if not clearly_above(each.surprise, best.surprise, 2))
+        best = min(close.values(), key=lambda surprise: surprise.sum())
+        return next(name for name, surprise in close.items() if not clearly_above(surprise, best, 2))
 
 
 def overshoot(base: Weibull, chain: Chain, lives: Lives) -> float:

@@ -10,7 +10,7 @@ is least, unless an inspection comes first and gives a new forecast.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -70,6 +70,10 @@ def wear_policy(follower: Follower, costs: Costs, interval: float, gap: float, t
 
     Failures are too rare there to count, so their chances at each inspection are added up instead.
     """
+    # Every way is costed on one life, so that no saving comes from a difference between two models of it.
+    follower = replace(
+        follower, lifespan=replace(follower.lifespan, parts=[(1.0, follower.lifespan.parts[0][1])], widened=False)
+    )
     fixed_age, at_fixed_age, to_failure = _by_age(follower.lifespan, costs)
     end, series = _simulated(follower, max(min(gap, interval), follower.wear.typical / _MOST_READINGS))
     looks = _Inspections.of(np.arange(len(end)), np.zeros(len(end)), end, interval)
