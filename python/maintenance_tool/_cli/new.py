@@ -7,7 +7,7 @@ import os
 import sys
 from pathlib import Path
 
-from maintenance_tool._analyses import load_all
+from maintenance_tool._analyses import load, load_all
 from maintenance_tool._analyses.formats import listed
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import check_output, shipped, write_whole
@@ -24,7 +24,11 @@ from maintenance_tool.excel._macro_workbook import WORKBOOK, macro_workbook
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     parser.add_argument("file", type=Path, help="the study to write; it must not exist yet")
-    parser.add_argument(
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--example", default="", metavar="NAME", help=f"start the Dashboard from: {', '.join(load('quote').examples)}"
+    )
+    source.add_argument(
         "--from",
         dest="old",
         type=Path,
@@ -45,14 +49,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f'{path} has a "=" in its name, which stops the buttons from working. Choose another name.')
     check_output(path)
     warnings: list[str] = []
-    if with_buttons and not arguments.old:
+    if with_buttons and not (arguments.old or arguments.example):
         content = shipped(WORKBOOK).read_bytes()
     else:
         analyses = load_all()
         if arguments.old:
             contents, warnings = _carried(arguments.old, with_buttons)
         else:
-            contents = example_contents(analyses)
+            contents = example_contents(analyses, arguments.example)
         content = (
             macro_workbook(analyses, contents) if with_buttons else study_draft(analyses, contents, False).to_bytes()
         )

@@ -16,7 +16,7 @@ from maintenance_tool._analyses.formats import shown
 from maintenance_tool._analyses.result import Chart
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._inputs.raw import is_blank
-from maintenance_tool._workbook import marked_rows, styles
+from maintenance_tool._workbook import dashboard, marked_rows, styles
 from maintenance_tool._workbook.answer import DETAIL_ROWS, FIGURES, FIRST_WIDTH, OTHER_WIDTH
 from maintenance_tool._workbook.banner import draw_banner, draw_buttons
 from maintenance_tool._workbook.buttons import buttons_of
@@ -24,12 +24,14 @@ from maintenance_tool._workbook.contents import Contents
 from maintenance_tool._workbook.draft import Draft, corners
 from maintenance_tool._workbook.input_cells import draw_settings, draw_table, table_fields
 from maintenance_tool._workbook.names import part_name, setting_name, table_name
+from maintenance_tool._workbook.panel import Panel, draw_panel
 from maintenance_tool._workbook.sheet_charts import native_chart
 
 _TOP, _PANEL_ROWS = 4, 16
 _ANSWER, _ANSWER_COLUMNS = 6, 8  # the headline and first chart, from column F
 _MAIN_COLUMNS = 12  # B to M; a table's rarely used columns are folded away after these
 _CHART_ROWS = 15
+_FOLDED = " For more columns, press the + above the column letters."
 _COLUMN_PIXELS = int(_look.pixels(OTHER_WIDTH))
 
 
@@ -49,7 +51,6 @@ class AnalysisSheet:
         table_width = len(table_fields(spec, rows)) if spec else 0
         usual = sum(not column.advanced for column in spec.columns) if spec else 0
         rare = range(max(_MAIN_COLUMNS, usual), len(spec.columns) if spec else 0)
-        # The key figures stand above the results that are beside the table.
         self._side = 2 + (max(_MAIN_COLUMNS, table_width) if analysis.beside or rare else _MAIN_COLUMNS)
         self._end = max(self._side + max(4, len(analysis.beside)), 2 + table_width)
         self._table_rows = len(rows)
@@ -67,14 +68,17 @@ class AnalysisSheet:
             self._table = draw_table(draft, self._at(self._links + 2, 2), table_name(analysis, spec), spec, rows)
             draft.paint(self._at(1, 1, 1, self._end - 1), styles.TITLE)
             draft.cell(self._at(self._links + 1, 2), spec.title, {**styles.HEADING, "bottom": 0})
-            draft.cell(self._at(self._links + 1, 3), spec.help, styles.NOTE)
+            draft.cell(self._at(self._links + 1, 3), spec.help + _FOLDED * bool(rare), styles.NOTE)
             if rare:
-                used = any(not is_blank(row[at]) for row in rows[1:] for at in rare)
-                draft.columns(self._table.cell(0, rare[0]).sized(1, len(rare)), level=1, hidden=not used)
+                used = {at for at in rare if not all(is_blank(row[at]) for row in rows[1:])}
+                for at in rare:
+                    draft.columns(self._table.cell(0, at), level=1, hidden=at not in used)
                 draft.columns(self._table.cell(0, rare[-1] + 1), collapsed=not used)
         draw_settings(draft, self._at(_TOP, 2), main, 0 if with_answer else _ANSWER_COLUMNS)
         note = {**styles.NOTE, "italic": True, "shrink": True}
-        draft.cell(self._at(3, 2, 1, _MAIN_COLUMNS), None, note, self._name("note"))
+        self._is_dashboard = analysis.name == "quote" and with_answer
+        columns = dashboard.NOTE_COLUMNS if self._is_dashboard else _MAIN_COLUMNS
+        draft.cell(self._at(3, 2, 1, columns), None, note, self._name("note"))
         about = "Where these inputs come from. Reports print it, so change or clear it with the example."
         rule = {"validate": "any", "input_title": "About the data", "input_message": about}
         draft.sheets[self._sheet].data_validation(*corners(self._at(3, 2)), rule)
@@ -105,24 +109,15 @@ class AnalysisSheet:
 
     def draw_answer(self, charts: Sequence[tuple[Chart, Area]]) -> None:
         """Buttons, and the cells and charts that a result fills. `charts` are the example's, each with its cells."""
-        draft, name, side = self._draft, self._name, self._side
+        draft, name = self._draft, self._name
+        panel = dashboard.panel(self._at(_TOP, _ANSWER), self._first_links) if self._is_dashboard else self._panel()
         status = self._at(2, 2, 1, _MAIN_COLUMNS)
-        draw_buttons(draft, buttons_of(self._analysis), [self._at(1, 5), self._at(1, side)], status)
-        draft.cell(self._at(2, side, 1, 4), None, styles.STALE, name("stale"))
-        # Named whole, these outlast the deletion of a setting's row.
-        draft.name(name("headline"), draft.cell(self._at(_TOP, _ANSWER, 3, _ANSWER_COLUMNS), None, styles.HEADLINE))
-        for at in range(FIGURES):
-            label = draft.cell(self._at(_TOP + at // 2 * 2, side + at % 2 * 2, 1, 2), None, styles.FIGURE_LABEL)
-            draft.cell(label.cell(1).sized(1, 2), None, styles.FIGURE, name(f"figure.{at + 1}"))
-            draft.rows(label.cell(1), height=20)
-        marked_rows.add_formats(draft, self._at(_TOP, side, FIGURES, 4), self._end, ruled=False)
-        draft.name(name("figure_markers"), self._at(_TOP, self._end, FIGURES))
-        notes = self._at(_TOP + FIGURES + 1, side, self._links - _TOP - FIGURES - 1, 4)
-        draft.cell(notes, None, {**styles.WRAPPED, "font_size": 10, "indent": 1, "align": "left"})
-        draft.name(name("notes"), notes)
+        draw_buttons(draft, buttons_of(self._analysis), [panel.buttons, self._at(1, self._side)], status)
+        draw_panel(draft, panel, name, self._end)
+        if self._is_dashboard:
+            dashboard.finish(draft, panel)
         for chart, area in charts[:1]:
-            height = 20 * (self._first_links - _TOP - 3) + 10
-            self._place(chart, area, self._at(_TOP + 3, _ANSWER), _ANSWER_COLUMNS * _COLUMN_PIXELS - 10, height)
+            self._place(chart, area, panel.chart, *panel.chart_pixels, pinned=self._is_dashboard)
         details = self._details_beside(charts[1:]) if self._has_table else self._details_below(charts[1:])
         draft.name(name("details"), details)
         cells = details.cell(0, 1).sized(DETAIL_ROWS, details.columns - 1)
@@ -134,12 +129,30 @@ class AnalysisSheet:
         if self._analysis.beside:
             self._draw_beside()
 
-    def _place(self, chart: Chart, data: Area, corner: Area, width: int, height: int, offset: int = 0) -> None:
+    def _panel(self) -> Panel:
+        """The headline and the chart in the middle, and the key figures and notes at the side."""
+        side = self._side
+        return Panel(
+            buttons=self._at(1, 5),
+            stale=self._at(2, side, 1, 4),
+            headline=self._at(_TOP, _ANSWER, 3, _ANSWER_COLUMNS),
+            figures=self._at(_TOP, side, FIGURES, 4),
+            notes=self._at(_TOP + FIGURES + 1, side, self._links - _TOP - FIGURES - 1, 4),
+            chart=self._at(_TOP + 3, _ANSWER),
+            chart_pixels=(_ANSWER_COLUMNS * _COLUMN_PIXELS - 10, 20 * (self._first_links - _TOP - 3) + 10),
+        )
+
+    def _place(
+        self, chart: Chart, data: Area, corner: Area, width: int, height: int, offset: int = 0, pinned: bool = False
+    ) -> None:
         def insert() -> None:
             drawn = native_chart(self._draft, data, chart)
             drawn.set_size({"width": width, "height": height})
             # Rows that users insert or delete must not squeeze a chart.
             options = {"object_position": 2, "x_offset": offset + 4, "y_offset": 2, "description": chart.title}
+            if pinned:  # it lies across the folded columns
+                options["object_position"] = 3
+                drawn.set_legend({"position": "bottom", "font": {"size": 9, "color": f"#{_look.INK}"}})
             self._draft.sheets[self._sheet].insert_chart(*corners(corner)[:2], drawn, options)
 
         self._draft.at_end(insert)

@@ -12,6 +12,7 @@ from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.formats import Shown, shown, shown_rows, storable
 from maintenance_tool._analyses.result import Result, Table
 from maintenance_tool._workbook import marked_rows as marked
+from maintenance_tool._workbook import supplier_view
 from maintenance_tool._workbook.editable import EditableBook
 from maintenance_tool._workbook.names import find, part_name, table_area, table_name
 from maintenance_tool._workbook.sheet_charts import fill_chart
@@ -26,29 +27,40 @@ _MORE = "The rest is listed with the tables."
 _INTERNAL = " (internal: not in the customer's quote)"
 
 
-def show_result(book: EditableBook, analysis: Analysis, result: Result) -> None:
-    """Write the headline, key figures, charts and tables."""
+def show_result(book: EditableBook, analysis: Analysis, result: Result, internal: bool = False) -> None:
+    """Write the headline, key figures, charts and tables. What is internal is written only when it is asked for."""
 
     def name(part: str) -> str:
         return part_name(analysis, part)
 
-    # These cells share their rows with the settings, so deleting a setting's row takes some with it.
-    for part, text in (("headline", result.headline), ("notes", _notes(result))):
-        if area := find(book, name(part)):
-            book.write(area, [[text]])
-    _show_figures(book, analysis, result)
-
+    result = supplier_view.for_supplier(result) if internal else result.for_customer()
+    _show_texts(book, analysis, result)
     charts = {chart.key: chart for chart in result.charts}
     for number, key in enumerate((book.at(book.need(name("charts"))) or "").splitlines(), 1):
         fill_chart(book, book.need(name(f"chart.{number}")), charts.get(key))
-
-    details = book.need(name("details"))
-    book.replace(details.to_bottom, list(_details(result, details.columns - 1))[:DETAIL_ROWS])
     if analysis.beside:
         header = book.need(name("beside"))
         rows = range(header.row + 1, max(result.beside, default=0) + 1)
         below = header.cell(1).sized(1, header.columns).to_bottom
         book.replace(below, [list(map(storable, result.beside.get(row, ()))) for row in rows])
+
+
+def wipe_supplier_view(book: EditableBook, analysis: Analysis) -> bool:
+    """Take it off the sheet, if it is there. This must not wait for a calculation, which may be slow or fail."""
+    showing = book.at(find(book, part_name(analysis, "headline"))) == supplier_view.HEADLINE
+    if showing:
+        _show_texts(book, analysis, Result("Not calculated yet."))
+    return showing
+
+
+def _show_texts(book: EditableBook, analysis: Analysis, result: Result) -> None:
+    # These cells share their rows with the settings, so deleting a setting's row takes some with it.
+    for part, text in (("headline", result.headline), ("notes", _notes(result))):
+        if area := find(book, part_name(analysis, part)):
+            book.write(area, [[text]])
+    _show_figures(book, analysis, result)
+    details = book.need(part_name(analysis, "details"))
+    book.replace(details.to_bottom, list(_details(result, details.columns - 1))[:DETAIL_ROWS])
 
 
 def _show_figures(book: EditableBook, analysis: Analysis, result: Result) -> None:

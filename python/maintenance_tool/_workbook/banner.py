@@ -11,7 +11,7 @@ from maintenance_tool._workbook.draft import BUTTON_PIXELS, Draft, corners
 from maintenance_tool._workbook.marked_rows import MARGIN_WIDTH
 
 NOT_DONE = "Not done"  # a status that starts with this turns red
-_BUTTONS_IN_A_ROW = 6
+_BUTTONS_IN_A_ROW = 7
 
 
 def status_name(place: str) -> str:
@@ -30,7 +30,7 @@ def draw_banner(draft: Draft, sheet: str, tab: str, title: str, last_column: int
 
 
 def draw_buttons(draft: Draft, buttons: Sequence[Button], corners_in_band: Sequence[Area], status: Area) -> None:
-    """Buttons in the title band, six from each corner, and their status cell."""
+    """Buttons in the title band, seven from each corner, and their status cell."""
     for at, button in enumerate(buttons):
         corner, place = divmod(at, _BUTTONS_IN_A_ROW)
         draft.button(corners_in_band[corner], button.caption, button.macro, place * BUTTON_PIXELS)

@@ -11,7 +11,7 @@ from maintenance_tool._analyses.lifetime_inputs import LIFETIME_TABLES
 from maintenance_tool._analyses.result import Chart
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.workbooks import Area, Cells
-from maintenance_tool._workbook import input_sheets, scenarios, sheet_charts, snapshot
+from maintenance_tool._workbook import input_sheets, scenarios, sheet_charts, snapshot, supplier_view
 from maintenance_tool._workbook.analysis_sheet import AnalysisSheet
 from maintenance_tool._workbook.answer import show_result
 from maintenance_tool._workbook.banner import NOT_DONE, status_name
@@ -106,8 +106,6 @@ def _draw_answers(draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, 
         draft.cell(Area(HIDDEN_SHEET, row, 2), keys, name=part_name(analysis, "charts"))
         sheets[analysis.name].draw_answer(charts)
         free_column = _calculate(draft, analysis, charts, free_column)
-    side = draft.need(part_name(analyses[0], "stale")).cell(1)
-    scenarios.draw_name_cell(draft, side.sized(1, 2), side.cell(0, 2).sized(1, 2), analyses[0].name)
 
 
 def _calculate(draft: Draft, analysis: Analysis, charts: Sequence[tuple[Chart, Area]], free_column: int) -> int:
@@ -120,7 +118,8 @@ def _calculate(draft: Draft, analysis: Analysis, charts: Sequence[tuple[Chart, A
             sheet_charts.fill_chart(draft, area, None)
         return snapshot.draw_flag(draft, analysis, free_column, calculated=False)
     show_result(draft, analysis, result)
-    draft.put(status_name(analysis.name), "Change the shaded cells and press Calculate. If nothing happens, see Start.")
+    status = "Change the shaded cells and press Calculate. If nothing happens, see Start."
+    draft.put(status_name(analysis.name), status + supplier_view.hint(draft, result))
     free_column = snapshot.draw_flag(draft, analysis, free_column, calculated=True)
     snapshot.keep(draft, snapshot.take(draft, analysis))
     return free_column

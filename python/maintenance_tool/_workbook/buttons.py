@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from maintenance_tool._analyses.analysis import Analysis
+from maintenance_tool._workbook import supplier_view
 
 
 class Button(NamedTuple):
@@ -44,6 +45,7 @@ _DASHBOARD = (
     *(button._replace(place="quote") for button in SCENARIOS[:2]),
     Button("Import components", "import_components", "quote", "components_file"),
     Button("Internal report", "create_internal_report", "quote"),
+    Button(supplier_view.CAPTION, "supplier_view", "quote"),
     START[0]._replace(place="quote"),
 )
 

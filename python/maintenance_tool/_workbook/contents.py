@@ -67,11 +67,11 @@ def _column_order(spec: TableSpec, rows: Sequence[Row]) -> list[int | None]:
     return [*(positions.get(column.name) for column in ordered(spec)), *sorted(used - set(positions.values()))]
 
 
-def example_contents(analyses: Sequence[Analysis]) -> Contents:
-    """Each analysis's default example. Their libraries are joined."""
+def example_contents(analyses: Sequence[Analysis], of_quote: str = "") -> Contents:
+    """Each analysis's default example, or the quote's of this name. Their libraries are joined."""
     contents = Contents()
     for analysis in analyses:
-        raw = example_inputs(analysis)
+        raw = example_inputs(analysis, of_quote if analysis.name == "quote" else "")
         contents.cells[part_name(analysis, "note")] = raw.note
         for setting in analysis.settings:
             in_sight = not setting.advanced and setting.kind != "flag" and len(str(setting.default)) < 25
@@ -81,7 +81,8 @@ def example_contents(analyses: Sequence[Analysis]) -> Contents:
             if spec.name in raw.tables:
                 header, *rows = arranged(spec, raw.tables[spec.name].cells())
                 table = contents.tables.setdefault(table_name(analysis, spec), [header])
-                table += [row for row in rows if not spec.shared or row not in table]
+                known = [row[:2] for row in table]  # a library's rows start with the component and the profile
+                table += [row for row in rows if not spec.shared or row[:2] not in known]
     return contents
 
 

@@ -72,6 +72,7 @@ def draw_settings(draft: Draft, corner: Area, named: Sequence[tuple[str, Field]]
     """Groups of label, value (two columns) and unit, and optionally the help. Returns the rows used."""
     row = 0
     for group, members in groupby(named, lambda each: each[1].group):
+        heading = corner.cell(row)
         if group:
             draft.paint(corner.cell(row).sized(1, 4 + help_columns), styles.HEADING)
             draft.write(corner.cell(row), [[group]])
@@ -85,8 +86,19 @@ def draw_settings(draft: Draft, corner: Area, named: Sequence[tuple[str, Field]]
                 default = "" if field.default is None else f" Default: {default_text(field)}."
                 draft.cell(corner.cell(row, 4).sized(1, help_columns), field.help + default, styles.WRAPPED_NOTE)
                 draft.rows(corner.cell(row), height=max(15, 13.5 * (1 + len(field.help + default) // 135)))
+            if field.internal:
+                _fold(draft, corner.cell(row), heading)
             row += 1
     return row
+
+
+def _fold(draft: Draft, row: Area, heading: Area) -> None:
+    """Hide a row under its group's heading, where a + opens it, with or without macros."""
+    draft.sheets[row.sheet].outline_settings(symbols_below=False)
+    draft.rows(row, level=1, hidden=True)
+    draft.rows(heading, collapsed=True)
+    note = {**styles.HEADING, **styles.NOTE, "bold": False}
+    draft.cell(heading.cell(0, 4), "Out of the customer's sight. Press the + at the left to open it.", note)
 
 
 def table_fields(spec: TableSpec, rows: Cells) -> list[Field | None]:

@@ -51,7 +51,9 @@ def name_cell(place: str) -> str:
 
 def figures_of(result: Result) -> dict[str, tuple[Any, Any]]:
     """What a scenario keeps of its result."""
-    return {_ANSWER: (result.headline, "text")} | {f.label: (storable(f.value), f.format) for f in result.figures}
+    return {_ANSWER: (result.headline, "text")} | {
+        f.label: (storable(f.value), f.format) for f in result.figures if not f.internal
+    }
 
 
 def from_sheet(book: Book, analysis: Analysis, name: str) -> Scenario:
@@ -125,6 +127,13 @@ def store(book: EditableBook, analysis: Analysis, scenarios: dict[str, Scenario]
     book.replace(book.need(_VIEW).to_bottom, list(_side_by_side(analysis, list(scenarios.values()))))
 
 
+def redraw_if_internal(book: EditableBook, analysis: Analysis) -> None:
+    """The first release listed the supplier's cost and margin too, where they differed."""
+    internal = {each.heading for each in analysis.settings if each.internal}
+    if (view := find(book, _VIEW)) and any(row[1] in internal for row in book.below(view)):
+        book.replace(view.to_bottom, list(_side_by_side(analysis, list(load(book).values()))))
+
+
 def _side_by_side(analysis: Analysis, scenarios: list[Scenario]) -> Iterator[list[Any]]:
     if not scenarios:
         yield marked.text_row("None saved yet.", marked.NOTE, 1)
@@ -136,7 +145,7 @@ def _side_by_side(analysis: Analysis, scenarios: list[Scenario]) -> Iterator[lis
         yield marked.table_row([Shown(label), *(shown(*each.figures.get(label, blank)) for each in scenarios)])
     yield marked.text_row("", marked.PLAIN, width)
     yield marked.text_row("Inputs (those that differ are marked)", marked.HEADING, width)
-    for setting in analysis.settings:
+    for setting in (each for each in analysis.settings if not each.internal):
         values = [each.settings.get(setting_name(analysis, setting)) for each in scenarios]
         differs = len(set(values)) > 1
         if differs or (not setting.advanced and values[0] is not None):
@@ -160,7 +169,7 @@ def _as_typed(setting: Field, value: Any) -> Shown:
 
 def draw_name_cell(draft: Draft, label: Area, cell: Area, place: str) -> None:
     """The cell for a scenario's name, with the saved ones in its drop-down."""
-    draft.cell(label, "Scenario name ", {**styles.NOTE, "align": "right"})
+    draft.cell(label, "Scenario name ", {**styles.NOTE, "align": "right", "shrink": True})
     draft.cell(cell, None, {**styles.INPUT, "num_format": "@"}, name_cell(place))
     rule = {
         "validate": "list", "source": f"={_NAMES}", "show_error": False, "input_title": "Scenario name",

@@ -15,7 +15,8 @@ SHEET = "Start"
 _ENTER = (
     "1. Describe the machine",
     "On the Dashboard, type over the example in the shaded cells: the customer, the costs and the components. "
-    'Replace the example\'s purchase and running costs on the sheet "Other costs of ownership".',
+    'Replace the example\'s purchase and running costs on the sheet "Other costs of ownership", and its cost '
+    'share and margin on "Settings". One machine needs no other sheet.',
 )
 _WITH_BUTTONS = {
     "Three steps to a first quote": (

@@ -64,7 +64,7 @@ def _deleted(book: Book, analysis: Analysis, tables: Sequence[TableSpec]) -> Ite
 def _hidden_settings(book: Book, analysis: Analysis) -> Iterator[Message]:
     for setting in analysis.all_settings:
         area = find(book, setting_name(analysis, setting))
-        if area and area.row in book.hidden_rows(area.sheet) and not is_blank(book.at(area)):
+        if area and not setting.internal and area.row in book.hidden_rows(area.sheet) and not is_blank(book.at(area)):
             yield Message(
                 "study.hidden_setting",
                 "{place}: this row is hidden, but its value was used. Unhide it, and clear it if it should not count.",

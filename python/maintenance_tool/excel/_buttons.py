@@ -26,8 +26,8 @@ from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import READING, TableSpec, same_name
 from maintenance_tool._inputs.raw import RawInputs
 from maintenance_tool._messages import is_confidential, public
-from maintenance_tool._workbook import scenarios, snapshot
-from maintenance_tool._workbook.answer import show_result, unfold_used_columns
+from maintenance_tool._workbook import scenarios, snapshot, supplier_view
+from maintenance_tool._workbook.answer import show_result, unfold_used_columns, wipe_supplier_view
 from maintenance_tool._workbook.banner import NOT_DONE, status_name
 from maintenance_tool._workbook.sources import table_file
 from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read_study, setting_name, table_name
@@ -63,7 +63,9 @@ def run(book: OpenBook, action: str, place: str) -> None:
         status = f"{NOT_DONE}. {press.done}{unexpected(error)} If a sheet is protected, unprotect it."
     if press.checked_inputs:
         with suppress(Exception):  # the status cell still gives the reason
-            book.mark(press.cells_of(faults))
+            book.mark(cells := press.cells_of(faults))
+            if {cell for cell, _ in cells} & set(supplier_view.setting_cells(book, press.analysis)):
+                supplier_view.show_settings(book, press.analysis, True)
     cleared = "".join(f" The filter on {sheet} was cleared, to write there." for sheet in book.cleared_filters)
     book.put(status_name(place), status[: _LONGEST_STATUS - len(cleared)] + cleared)
 
@@ -90,19 +92,31 @@ class _Press:
     def path(self, name: str) -> Path | None:
         return _folders.typed_path(self.text(name), self.folder())
 
-    def calculate(self) -> Result:
+    def calculate(self, internal: bool = False) -> Result:
         """Compute from the cells as they are now, saved or not, and show the result."""
         book, analysis = self.book, self.analysis
         self.checked_inputs = True
+        if analysis.name == "quote":
+            self.fold_internal(shown=internal)
         raw, inputs = read_study(book, analysis), snapshot.take(book, analysis)
         unfold_used_columns(book, analysis)
         result = analyse(analysis, raw)
         snapshot.forget(book, analysis)
         with book.batch():
-            show_result(book, analysis, result)
+            show_result(book, analysis, result, internal)
         with book.batch():
             snapshot.keep(book, inputs)
         return result
+
+    def fold_internal(self, shown: bool) -> None:
+        """First of all, so that nothing stays in sight if the calculation fails."""
+        book, analysis = self.book, self.analysis
+        with book.batch():
+            if not shown and wipe_supplier_view(book, analysis):
+                snapshot.forget(book, analysis)
+            supplier_view.show_settings(book, analysis, shown)
+        if not supplier_view.has_button(book):
+            scenarios.redraw_if_internal(book, analysis)
 
     def cells_of(self, faults: tuple[Fault, ...]) -> list[tuple[Area, str]]:
         """The faults that lie in input cells. A table's header is no input."""
@@ -168,13 +182,19 @@ class _Press:
         )
 
 
-def _with_warnings(message: str, result: Result) -> str:
-    count = len(result.warnings)
-    return message + f" Read the {counted(count, 'warning')} beside the answer." * bool(count)
+def _with_warnings(press: _Press, message: str, result: Result) -> str:
+    count = len(result.for_customer().warnings)
+    read = f" Read the {counted(count, 'warning')} beside the answer." * bool(count)
+    return message + read + supplier_view.hint(press.book, result)
 
 
 def _calculate(press: _Press) -> str:
-    return _with_warnings("Calculated.", press.calculate())
+    return _with_warnings(press, "Calculated.", press.calculate())
+
+
+def _supplier_view(press: _Press) -> str:
+    press.calculate(internal=True)
+    return "Calculated. Your own figures now show here, under Tables and on Settings."
 
 
 def _create_report(press: _Press, internal: bool = False) -> str:
@@ -188,8 +208,10 @@ def _create_report(press: _Press, internal: bool = False) -> str:
     write_whole(path, report_bytes(analysis, result, press.path("mt.template"), internal))
     press.done = f"Wrote {path}, but did not record it, so do not send it. "
     issued = _issue(press.book, result) if analysis.name == "quote" and not internal else ""
+    if internal and not supplier_view.has_button(press.book):
+        supplier_view.show_settings(press.book, analysis, True)
     press.book.open_file(path)
-    return _with_warnings(f"Wrote {path}{issued}", result)
+    return _with_warnings(press, f"Wrote {path}{issued}", result)
 
 
 def _issue(book: OpenBook, result: Result) -> str:
@@ -276,7 +298,7 @@ def _import_components(press: _Press) -> str:
     write_table(press.book, table_name(press.analysis, spec), spec, rows)
     imported = f"Imported {counted(len(rows) - 1, 'component')}. {press.done}"
     press.done = f"{imported}They were not calculated. "
-    return _with_warnings(f'{imported}The earlier ones are in the scenario "{_UNDO}".', press.calculate())
+    return _with_warnings(press, f'{imported}The earlier ones are in the scenario "{_UNDO}".', press.calculate())
 
 
 def _save_to_library(press: _Press) -> str:
@@ -317,6 +339,7 @@ def _check_setup(press: _Press) -> str:
 
 _ACTIONS: dict[str, Callable[[_Press], str]] = {
     "calculate": _calculate,
+    "supplier_view": _supplier_view,
     "create_report": _create_report,
     "create_internal_report": lambda press: _create_report(press, internal=True),
     "save_scenario": _save_scenario,

@@ -9,6 +9,7 @@ ANNEXES = ("costs", "calendar", "risk", "spares", "assumptions", "method")
 _MOST_OFFERS = 5
 
 # fmt: off
+FEE = Field("fee", "Fee", "money", "A fee for year 1, as agreed. Blank works it out.", unit="a year", above=0)
 SETTINGS = (
     *in_group(
         "Contract",
@@ -16,15 +17,11 @@ SETTINGS = (
             "The years that the fee covers. Blank is the whole horizon.",
               unit="years", minimum=1, maximum=_limits.YEARS),
         Field("contract_start", "Contract start", "date", "Blank is the first of the month after the quote lapses."),
-        Field("fee", "Fee", "money",
-              "A fee for year 1 that you type, to judge a discount. Blank prices it from your cost and margin.",
-              unit="a year", above=0),
         Field("fee_indexation", "Fee indexation", "share",
             "The yearly rise of the fee, such as 3%. Blank is a level fee.",
               maximum=0.5),
         Field("price_step", "Price step", "money",
-              "A priced fee is rounded up to a multiple of this, which also hides your margin. Blank keeps three "
-              "digits.",
+              "A fee that is worked out is rounded up to a multiple of this. Blank keeps three digits.",
               above=0),
         Field("vat_rate", "VAT rate", "share", "Such as 21%. Blank says only that VAT is extra.", maximum=0.5,
               aliases=("VAT",)),
@@ -47,8 +44,8 @@ SETTINGS = (
     *in_group(
         "Your cost and margin",
         Field("supplier_cost_share", "Supplier's cost share", "share",
-              "Your own cost of visits, labour and parts, as a share of what the customer pays for them, such as 75%. "
-              "Blank prices no contract. The customer never sees it.", above=0, maximum=2, internal=True),
+              "Your own cost of visits, labour and parts, as a share of what the customer pays, such as 75%. Blank "
+              "prices no contract.", above=0, maximum=2, internal=True),
         Field("margin", "Margin", "share",
               "The share of the fee that is left if the cost is as high as the confidence allows for. The customer "
               "never sees it.", minimum=0, below=1, internal=True),

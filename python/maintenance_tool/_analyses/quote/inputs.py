@@ -47,7 +47,7 @@ _BASIC = (
               "the downtime cost is built up.", unit="hours", minimum=0, maximum=8784),
     ),
     *in_group(
-        "Plan",
+        "Plan and price",
         Field("current_inspections", "Inspections today", "number",
               "The visits a year that the customer has now; 0.5 is one every 2 years. Leave blank if you do not know.",
               unit="a year", minimum=0, maximum=_VISITS),
@@ -56,6 +56,7 @@ _BASIC = (
               "phases), "
               "target (the cheapest that meets your target) or typed (your own phases).",
               default="best", suggestions=("best", "optimised", "flexible", "target", "typed")),
+        contract_inputs.FEE,
     ),
     *in_group(
         "Quote",
@@ -100,7 +101,8 @@ _BASIC = (
 )
 SETTINGS = (*_BASIC, *option_inputs.SETTINGS, *contract_inputs.SETTINGS)
 # The basic settings that a plan's cost depends on.
-COST_SETTINGS = tuple(each for each in _BASIC if each.name not in ("current_inspections", "max_inspections", "phases"))
+COST_SETTINGS = tuple(each for each in _BASIC if each.name not in ("current_inspections", "max_inspections", "phases",
+    "fee"))
 
 OVERRIDES = ("preventive_cost", "emergency_cost", "downtime_cost", "downtime_hours")
 _OVERRIDE_COLUMNS = tuple(

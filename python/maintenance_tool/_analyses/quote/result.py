@@ -26,7 +26,7 @@ from maintenance_tool._analyses.quote.target import explained, target_section
 from maintenance_tool._analyses.quote.tornado import tornado_section
 from maintenance_tool._analyses.quote.versions import Issue, versioned
 from maintenance_tool._analyses.quote.what_if import read_axes, what_if_section
-from maintenance_tool._analyses.quote.words import confidential
+from maintenance_tool._analyses.quote.words import confidential, money
 from maintenance_tool._analyses.result import Figure, Format, Result
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._messages import Message, public
@@ -137,6 +137,9 @@ def _headed(reading: Reading, solution: Solution, offering: Offering, issue: Iss
     notes = [sentences.standing(solution)]
     if not (study.target or study.parts.monitored.any() or solution.optimised):  # their notes matter more
         notes.append(sentences.flexible_note(solution))
+    if study.contract.own_offers and len(priced := [(e.offer.name, e.price) for e in offering.offers if e.price]) > 1:
+        fees = [f"{name} {money(study, fee.offered)}" for name, fee in priced]
+        notes.insert(0, Message("offers.fees", "Fees for year 1: {fees}.", fees="; ".join(fees)))
     currency, lead, against = study.heading.currency, offering.lead, "today" if study.today else "no visits"
     price = Figure(f"Maintenance a year, {currency}", proposed.trmc / study.timeline.annuity, "money")
     if lead.price:
