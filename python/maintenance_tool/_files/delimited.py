@@ -77,7 +77,7 @@ def _first_rows(path: Path, encoding: str, delimiter: str) -> list[Row]:
 
 def _delimiter(samples: Mapping[str, list[Row]], spec: TableSpec, renames: Mapping[str, str]) -> str:
     """The delimiter under which the header reads best; with no header, the one that gives the most numbers."""
-    fits = {}
+    fits: dict[str, Any] = {}
     for delimiter, rows in samples.items():
         header = find_header(Grid.of(rows), spec, renames)
         if header is None or header.assumed:

@@ -143,7 +143,7 @@ class Measure(NamedTuple):
         """Rates, each with its factor in every year. The measure is their sum."""
         pieces: list[tuple[Rates, Floats]] = [(self.rates, np.ones(years))]
         if self.waived:
-            pieces.append((self.waived, -1.0 * (np.arange(years) < self.warranty_years)))
+            pieces.append((self.waived, np.where(np.arange(years) < self.warranty_years, -1.0, 0.0)))
         return pieces
 
 

@@ -222,20 +222,20 @@ def plans_by(costing: Costing, all_plans: bool = True) -> Solution:
     named = [each.fixed for each in (study.today and study.today.calendar, study.typed) if each]
     sweep = sweep_of(costing, [z for z in (0, *named, proposed) if isinstance(z, int | float)])
     unplanned = Policy(study.policy.inspect_every, monitored=study.policy.monitored)
-    plans = {
+    plans: dict[str, PlanCost | None] = {
         "run_to_failure": costing.cost(Plan(sweep[0].plan.calendar, unplanned)),
-        "current": study.today and costing.cost(study.today),
+        "current": costing.cost(study.today) if study.today else None,
         "best": cheapest_of(sweep.values()),
         "flexible": flexible_plan(costing, sweep) if all_plans or study.asks_for("flexible") else None,
-        "target": study.target and target_plan(costing, sweep, study.target),
-        "typed": study.typed and costing.cost(study.plan(study.typed)),
+        "target": target_plan(costing, sweep, study.target) if study.target else None,
+        "typed": costing.cost(study.plan(study.typed)) if study.typed else None,
     }
     optimised = None
     if proposed == "optimised" or (all_plans and study.asks_for("optimised")):
         from maintenance_tool._quote.optimiser import optimise
 
         optimised = optimise(costing, sweep)
-        plans["optimised"] = optimised and optimised.cost
+        plans["optimised"] = optimised.cost if optimised else None
     plans["proposed"] = plans[proposed] if isinstance(proposed, str) else costing.cost(study.plan(proposed))
     if plans["proposed"] is None:
         raise NoPlanMeetsError(sweep)

@@ -31,7 +31,7 @@ def _weibull(shape: float, scale: float, **more: Any) -> dict[str, Any]:
 
 
 _MONITOR = {"Monitored share": 0.85, "Monitor cost": 240, "Today: monitored": "no"}
-_SORTER = (
+_SORTER: tuple[tuple[Any, ...], ...] = (
     ("Switches", "Divert", "PS-110", 45, 83, 1.5, {}),
     ("Switches", "Crossing", "PS-120", 19, 212, 1, {}),
     ("Switches", "Merge", "PS-140", 46, 36, 3, {}),
@@ -43,7 +43,7 @@ _SORTER = (
     ("Controls", "Encoder", "EN-050", 2, 260, 0, {"MTBF": 120_000}),
     ("Controls", "Cabinet fan", "CF-120", 4, 45, 0, _weibull(3, 30_000)),
 )
-_PARTS = (
+_PARTS: tuple[tuple[Any, ...], ...] = (
     *((machine, *part) for machine in (_NORTH, _SOUTH) for part in _SORTER),
     (_NORTH, "Controls", "Scanner", "SC-900", 2, 4100, 0, {"MTBF": 90_000, "Age (hours)": 2600}),
     (_SOUTH, "Controls", "Scanner", "SC-900", 2, 4100, 0, {"MTBF": 90_000}),

@@ -111,7 +111,7 @@ class Calendar:
         """
         if not every < self.end - INSTANT:
             return self.times[:0], self.times[:0]
-        due = every * np.arange(1, math.ceil((self.end - INSTANT) / every))
+        due: Floats = every * np.arange(1.0, math.ceil((self.end - INSTANT) / every), dtype=np.float64)
         alone = self.by_year(self.times)[self.year_of(due)] == 0
         between = (self.times[1:] + self.times[:-1]) / 2
         on_visits = self.times[np.searchsorted(between, due[~alone] - INSTANT)]
@@ -120,5 +120,5 @@ class Calendar:
 
 def renewal_times(calendar: Calendar, replace_every: float, overhauled: Ints | Floats) -> Floats:
     """When all of a component's positions are renewed, given a flag for an overhaul at the start of each year."""
-    times = np.sort(np.append(calendar.replacements(replace_every)[0], np.flatnonzero(overhauled)))
+    times: Floats = np.sort(np.append(calendar.replacements(replace_every)[0], np.flatnonzero(overhauled).astype(float)))
     return times[np.diff(times, prepend=-1.0) > INSTANT]

@@ -198,7 +198,7 @@ class Lattice:
     def _node_survival(self) -> Floats:
         """By part, node and cell edge."""
         grid, length = self.grid, self._lags * self.grid.cells + 1
-        survival = self._survival(np.arange(-grid.cells, length) * grid.cell)
+        survival = self._survival(np.arange(-grid.cells, length, dtype=np.float64) * grid.cell)
         return sliding_window_view(survival, length, 1)[:, grid.cells - grid.sources[0]]
 
     @cached_property

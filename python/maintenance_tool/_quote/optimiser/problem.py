@@ -60,7 +60,7 @@ class Problem:
             self._per_item(each, np.ones(years)) for each in (tariff.failures, tariff.hours_lost)
         )
 
-        aging = np.array([not parts.is_rate[row] and wears(parts.life(row)) for row in rows.tolist()], dtype=bool)  # type: ignore[arg-type]
+        aging = np.fromiter((not parts.is_rate[row] and wears(parts.life(row)) for row in rows.tolist()), np.bool_)  # type: ignore[arg-type]
         self.may_have_rule = aging & (open_rule & (parts.repair_quality == 1) & ~parts.renewals_are_fixed)[rows]
         self.ways = self._ways(open_every[rows], open_monitor[rows])
         with_and_without = (counter.lanes(self.policy_of(0, each))[rows[self.ways.item]] for each in (True, False))

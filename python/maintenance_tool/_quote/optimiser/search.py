@@ -206,7 +206,8 @@ class Search:
         worth = _WORTH[problem.is_small]
         while (ways := self._promising(choices, slack, worth))[~tried[ways]].size:
             ways = self._in_turn(visits, ways[~tried[ways]])
-            tried[ways], trials = True, []
+            tried[ways] = True
+            trials: list[rules.Trials] = []
             for some, routine, overhauls in problem.routines(choices.calendar, ways, by_age=True):
                 trials += rules.by_age(problem, routine, some, np.arange(some.size), overhauls, self.values)
             counted = choices.way.size

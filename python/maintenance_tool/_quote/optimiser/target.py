@@ -67,12 +67,12 @@ def meet(search: Search, cheapest: Found, target: Target, fallback: PlanCost | N
             break
         lower, prices = prices, np.where(missed, np.maximum(prices * _RISE, first), prices)
         found = (priced := search_at(prices)).run()
-        bound = max(bound, priced.bound() - prices @ limits.most)
+        bound = max(bound, priced.bound() - float(prices @ limits.most))
     best = _best_mix(search, limits, target, fallback)
     if best and prices.any():
         prices = (prices + lower) / 2
-        (priced := search_at(prices)).run(beat=best.trmc + prices @ limits.most if problem.is_small else np.inf)
-        bound = max(bound, priced.bound() - prices @ limits.most)
+        (priced := search_at(prices)).run(beat=best.trmc + float(prices @ limits.most) if problem.is_small else np.inf)
+        bound = max(bound, priced.bound() - float(prices @ limits.most))
         best = _best_mix(search, limits, target, best)
     return best, bound
 
