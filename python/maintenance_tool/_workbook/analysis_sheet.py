@@ -84,7 +84,8 @@ class AnalysisSheet:
         draft.sheets[self._sheet].data_validation(*corners(self._at(3, 2)), rule)
         if not with_answer:
             command = f"maintenance-tool {analysis.name} FILE"
-            how = f'{QUESTIONS[analysis.name]} Fill in the shaded cells, save, and run "{command}".'
+            drop = 'drop the file on "Create quote" or ' * (analysis.name == "quote")
+            how = f'{QUESTIONS[analysis.name]} Fill in the shaded cells, save, and {drop}run "{command}".'
             draft.cell(self._at(2, 2), how, styles.TEXT)
             draft.rows(self._at(2, 2), height=24)
 

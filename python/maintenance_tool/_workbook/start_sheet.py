@@ -35,17 +35,17 @@ _WITH_BUTTONS = {
         (
             "Red bar: macros blocked",
             "Windows blocks macros in files from email or the web. Close the workbook, right-click the file, choose "
-            'Properties and tick Unblock. Or make a fresh one with "maintenance-tool new my.xlsm".',
+            'Properties and tick Unblock. Or choose "New study" in the Start menu.',
         ),
         (
             "First use on this computer",
-            'Run "maintenance-tool setup" once in a terminal, and restart Excel. Then press Check set-up. If that '
-            'fails, "maintenance-tool doctor" names the broken link and its remedy.',
+            'Run the installer, or "maintenance-tool setup", and restart Excel. If Check set-up then fails, choose '
+            '"Check MaintenanceTool" in the Start menu, or run "maintenance-tool doctor".',
         ),
         (
             "Macros are not allowed",
-            'Ask IT for a trusted location. Meanwhile, save the workbook and run "maintenance-tool quote my.xlsm": it '
-            "writes the same quote without macros.",
+            'Save the workbook and drop the file on the "Create quote" shortcut on your desktop, or run '
+            '"maintenance-tool quote my.xlsm". Both write the same quote without macros.',
         ),
     ),
 }
@@ -53,7 +53,10 @@ _PLAIN = {
     "Three steps to a first quote": (
         _ENTER,
         ("2. Save this workbook", "You can keep it open."),
-        ("3. Run the command", '"maintenance-tool quote study.xlsx" prints the best plan and writes the quote.'),
+        (
+            "3. Create the quote",
+            'Drop the file on the "Create quote" shortcut on your desktop, or run "maintenance-tool quote study.xlsx".',
+        ),
     )
 }
 
