@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import maintenance_tool
-from maintenance_tool.excel._installation import XLWINGS_VERSION
+from maintenance_tool.excel._computer import XLWINGS_VERSION
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "python" / "maintenance_tool"

@@ -12,6 +12,7 @@ from typing import Any
 
 from maintenance_tool import __version__
 from maintenance_tool._analyses import QUESTIONS
+from maintenance_tool._cli.wildcards import expand_wildcards
 from maintenance_tool._errors import InputError, lacks_space, unexpected
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
@@ -20,8 +21,9 @@ TOOLS = {
     "versus": "Set studies side by side, such as keep against replace, on a page for the customer.",
     "new": "Write a study filled with the examples: .xlsm with buttons, or plain .xlsx.",
     "templates": "Copy the quote template and the blank data tables to a folder.",
-    "setup": "Connect Excel to this Python.",
-    "doctor": "Check each link from Excel to Python.",
+    "open": "Quote saved studies and open the quotes, as the shortcuts on Windows do.",
+    "setup": "Connect Excel to this Python, or undo that.",
+    "doctor": "Check each link from Excel to Python, and write a report for IT.",
 }
 
 
@@ -29,12 +31,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Exit codes: 0 done, 1 a failed check or our own fault, 2 bad input or no room, 130 interrupted."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows console may lack a letter in a customer's name
+            # Windows would write to a file or pipe in a code page that lacks most letters of other languages.
+            redirected = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if redirected else None, errors="replace")
     if argv is None:
         sys.unraisablehook = _report_unless_disk_is_full
     try:
         code = _dispatch(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
+        print(end="", flush=True)  # a shortcut's Python has no sys.stdout
         return code
     except InputError as error:
         print(error, file=sys.stderr)
@@ -50,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not lacks_space(error):
             return 1
         try:
-            sys.stdout.flush()
+            print(end="", flush=True)
         except OSError:  # it is the output that goes to the full disk
             _drop_output()
         return 2
@@ -90,4 +94,5 @@ def _dispatch(argv: list[str]) -> int:
     if module is None:
         parser.print_help()
         return 0
+    expand_wildcards(arguments)
     return module.run(arguments)

@@ -3,16 +3,34 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
-from maintenance_tool.excel._installation import Computer, set_up
+from maintenance_tool._errors import InputError
+from maintenance_tool.excel._computer import Computer
+from maintenance_tool.excel._installation import set_up, undo
+from maintenance_tool.excel._shortcuts import shortcuts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """It has no options."""
+    """Declare the options."""
+    parser.add_argument(
+        "--keep-other", action="store_true", help="leave the add-in and interpreter of another xlwings (Windows)"
+    )
+    parser.add_argument("--shortcuts", action="store_true", help="add to the Start menu, desktop and Send to (Windows)")
+    parser.add_argument("--undo", action="store_true", help="restore all that setup changed")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Install the add-in and record this interpreter."""
-    done = set_up(Computer.this())
-    print(*done or ["Nothing needed changing."], 'Restart Excel, then run "maintenance-tool doctor".', sep="\n")
+    """Install the add-in and record this interpreter, or undo that."""
+    computer = Computer.this()
+    if arguments.undo:
+        print(*undo(computer) or ["Nothing needed changing."], sep="\n")
+        return 0
+    if arguments.keep_other and computer.is_mac:
+        raise InputError("--keep-other is for Windows. Leave it out; --undo brings the other interpreter back.")
+    done = set_up(computer, arguments.keep_other, shortcuts(Path(computer.python)) if arguments.shortcuts else None)
+    check = (
+        'choose "Check MaintenanceTool" in the Start menu' if arguments.shortcuts else 'run "maintenance-tool doctor"'
+    )
+    print(*done or ["Nothing needed changing."], f"Restart Excel, then {check}.", sep="\n")
     return 0

@@ -327,7 +327,7 @@ def _export_library(press: _Press) -> str:
 
 
 def _check_setup(press: _Press) -> str:
-    from maintenance_tool.excel._installation import missing_packages
+    from maintenance_tool.excel._checks import missing_packages
 
     if missing := missing_packages():
         raise InputError(

@@ -1,223 +1,224 @@
-"""Connects Excel to this Python, and checks each link between them."""
+"""Connects Excel to this Python, and undoes that.
+
+A record beside the xlwings settings holds each file and setting that was changed: what it was, what we made it, and
+for which Python. So undoing restores only what still is as we left it.
+"""
 
 from __future__ import annotations
 
-import os
-import re
-import subprocess
+import base64
+import ctypes
+import hashlib
+import json
+import shutil
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-from maintenance_tool import __version__
 from maintenance_tool._errors import InputError
-from maintenance_tool._files.access import open_input, write_whole
+from maintenance_tool._files.access import write_whole
+from maintenance_tool.excel._computer import CONDA_KEYS, OWN_KEY, XLWINGS_VERSION, Computer, dlls_of
 
-XLWINGS_VERSION = "0.37.8"  # the add-in, the DLLs and the Mac script must all match the package
-_PACKAGES = (
-    "numpy", "scipy", "pandas", "statsmodels", "openpyxl", "xlsxwriter", "xlwings", "python_calamine", "xlrd",
-    "charset_normalizer", "PIL", "rich",
-)  # fmt: skip
-_USUAL_STARTUP = {
-    "win32": "AppData/Roaming/Microsoft/Excel/XLSTART",
-    "darwin": "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel",
-}
-_SETUP = 'Close Excel and run "maintenance-tool setup".'
-_SETTING = re.compile(r'\s*"?([^",]*)"?\s*,\s*"?(.*?)"?\s*')
-# Either makes the add-in on Windows pass over the interpreter.
-_CONDA_KEYS = ("CONDA PATH", "CONDA ENV")
+SPACE_ON_A_MAC = "The path {} has a space, which xlwings on a Mac cannot run."
+NO_SPACES = "Install MaintenanceTool in a folder without spaces."
+# The add-in imports xlwings before our code runs. Python runs this line earlier still; it sorts after pywin32.pth.
+_EARLY_FILE = "xlwings_for_maintenance_tool.pth"
+_EARLY = (
+    b"import sys; '--from_xl=1' in sys.argv and 'from maintenance_tool.excel import' in ' '.join(sys.orig_argv) and "
+    b"__import__('importlib').import_module('maintenance_tool.excel._xlwings').load_lean()\n"
+)
 
 
-class Check(NamedTuple):
-    """One link. `passed` is None where it could not be checked."""
+class _Record:
+    """By path and by key: `before` (None if absent), `ours` and `owner`."""
 
-    passed: bool | None
-    finding: str
-    remedy: str = ""
+    def __init__(self, computer: Computer) -> None:
+        self.path = computer.config.with_name("maintenance-tool.json")
+        self.owner = str(Path(computer.python).parent.resolve())
+        self.files: dict[str, Any] = {}
+        self.settings: dict[str, Any] = {}
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads(self.path.read_bytes())
+            self.files, self.settings = stored["files"], stored["settings"]
 
+    def note(self, entries: dict[str, Any], key: str, now: Any, before: Any, ours: Any) -> None:
+        """What we replace of our own is not what was there before us."""
+        if key in entries and entries[key]["ours"] == now:
+            before = entries[key]["before"]
+        entries[key] = {"before": before, "ours": ours, "owner": self.owner}
 
-@dataclass(frozen=True)
-class Computer:
-    """Where Excel and xlwings keep their files for one user."""
+    def owned(self, entries: dict[str, Any]) -> dict[str, Any]:
+        return {key: entry for key, entry in entries.items() if entry["owner"] == self.owner}
 
-    platform: str
-    home: Path
-    python: str
-    startup: Path | None = None  # the folder whose add-ins Excel loads, if Excel has said
-
-    @staticmethod
-    def this() -> Computer:
-        """The computer that this runs on. Excel is started to ask for its folder, which IT may have moved."""
-        computer = Computer(sys.platform, Path.home(), sys.executable)
-        if computer.can_have_excel:
-            with suppress(Exception):
-                from xlwings.cli import get_addin_dir
-
-                return replace(computer, startup=Path(get_addin_dir()))
-        return computer
-
-    @property
-    def is_mac(self) -> bool:
-        return self.platform == "darwin"
-
-    @property
-    def can_have_excel(self) -> bool:
-        return self.platform in _USUAL_STARTUP
-
-    @property
-    def config(self) -> Path:
-        folder = "Library/Containers/com.microsoft.Excel/Data" if self.is_mac else ".xlwings"
-        return self.home / folder / "xlwings.conf"
-
-    @property
-    def interpreter_key(self) -> str:
-        return "INTERPRETER_MAC" if self.is_mac else "INTERPRETER_WIN"
-
-    @property
-    def copies(self) -> dict[Path, Path]:
-        """Each file that Excel needs, with its original in the xlwings package."""
-        package = _xlwings_folder()
-        add_in, script = package / "addin/xlwings.xlam", f"xlwings-{XLWINGS_VERSION}.applescript"
-        copies = {(self.startup or self.home / _USUAL_STARTUP[self.platform]) / add_in.name: add_in}
-        if self.is_mac:
-            copies[self.home / "Library/Application Scripts/com.microsoft.Excel" / script] = package / script
-        return copies
+    def save(self) -> None:
+        if self.files or self.settings:
+            _write(self.path, json.dumps({"files": self.files, "settings": self.settings}, indent=1).encode())
+        else:
+            self.path.unlink(missing_ok=True)
 
 
-def _xlwings_folder() -> Path:
-    spec = find_spec("xlwings")
-    if not spec or not spec.origin:
-        raise InputError("xlwings is not installed in this Python. Install MaintenanceTool again.")
-    return Path(spec.origin).parent
+def set_up(computer: Computer, keep_other: bool = False, shortcuts: dict[Path, bytes] | None = None) -> list[str]:
+    """Install the add-in and record the interpreter. Returns what was done.
+
+    With `keep_other`, an xlwings that the user already has keeps its add-in and its interpreter.
+    """
+    _need_excel(computer)
+    if computer.is_mac and " " in computer.python:
+        raise InputError(f"{SPACE_ON_A_MAC.format(computer.python)} {NO_SPACES}")
+    record, now = _Record(computer), computer.settings()
+    python, key, done = _spelt_for_vba(computer), computer.interpreter_key, []
+    files = {target: source.read_bytes() for target, source in computer.copies.items()} | (shortcuts or {})
+    wanted: dict[str, str | None] = {key: python, OWN_KEY: None}
+    if keep_other and _has_other_xlwings(computer, record, python):
+        wanted = {OWN_KEY: python}
+        done.append("Another xlwings is set up here, and was left as it is.")
+        if computer.add_in.is_file():
+            del files[computer.add_in]
+            files |= _dlls_for_other_add_in(computer)
+    elif now.get(key, python) != python:
+        done.append(f'Replaced the interpreter "{now[key]}".')
+    for path, content in files.items():
+        _note_file(record, path, content)
+    for name, value in wanted.items():
+        if value is None:
+            record.settings.pop(name, None)
+        else:
+            record.note(record.settings, name, now.get(name), now.get(name) if name != OWN_KEY else None, value)
+    changed = {path: content for path, content in files.items() if _content(path) != content}
+    if (settings := _settings_with(computer, wanted)) != _content(computer.config):
+        changed[computer.config] = settings
+    _need_unlocked(changed)
+    record.save()  # first, so that an interrupted set-up can be undone
+    for path, content in changed.items():
+        _write(path, content)
+        done.append(f"Wrote {path}")
+    if computer.site:
+        with suppress(OSError):  # it only saves time
+            (computer.site / _EARLY_FILE).write_bytes(_EARLY)
+    return done
 
 
-def missing_packages() -> list[str]:
-    """The packages that this Python should have and lacks."""
-    return [name for name in _PACKAGES if not find_spec(name)]
+def undo(computer: Computer) -> list[str]:
+    """Restore what set-up changed for this Python, unless it has been changed again since. Returns what was done."""
+    _need_excel(computer)
+    record, now, done = _Record(computer), computer.settings(), []
+    settings, files = record.owned(record.settings), record.owned(record.files)
+    restored = {key: entry["before"] for key, entry in settings.items() if now.get(key) == entry["ours"]}
+    paths = {Path(name): entry for name, entry in files.items() if _mark(Path(name)) == entry["ours"]}
+    if settings and not restored:  # the user has since pointed the add-in at another Python, which needs it
+        paths = {path: entry for path, entry in paths.items() if path not in computer.copies}
+    _need_unlocked(paths)
+    if restored:
+        _restore(computer.config, _settings_with(computer, restored) or None, done)
+    for path, entry in paths.items():
+        _restore(path, entry["before"] and base64.b64decode(entry["before"]), done)
+    record.settings = {key: entry for key, entry in record.settings.items() if key not in settings}
+    record.files = {name: entry for name, entry in record.files.items() if name not in files}
+    record.save()
+    for folder in {
+        path.parent for path in (*paths, record.path) if path.parent.name in ("MaintenanceTool", ".xlwings")
+    }:
+        with suppress(OSError):
+            folder.rmdir()
+    if computer.site:
+        with suppress(OSError):
+            (computer.site / _EARLY_FILE).unlink()
+    return done
 
 
-def _encoding(computer: Computer) -> str:
-    """VBA reads the settings file in the system's own code page."""
-    return "utf-8" if computer.is_mac else "mbcs" if sys.platform == "win32" else "cp1252"
-
-
-def _lines(computer: Computer) -> list[tuple[str, str, str]]:
-    """Each line of the user's xlwings settings, with its key and value."""
-    if not computer.config.exists():
-        return []
-    with open_input(computer.config) as file:
-        lines = file.read().decode(_encoding(computer), "surrogateescape").splitlines()
-    matches = ((line, _SETTING.fullmatch(line)) for line in lines if line.strip())
-    return [(line, found[1].upper(), found[2]) if found else (line, "", "") for line, found in matches]
-
-
-def set_up(computer: Computer) -> list[str]:
-    """Install the add-in and record the interpreter. Returns what was done."""
+def _need_excel(computer: Computer) -> None:
     if not computer.can_have_excel:
         raise InputError(
             "Excel runs on Windows and macOS only, so there is nothing to set up. The commands work as is."
         )
-    if problem := _interpreter_problem(computer):
-        raise InputError(f"{problem.finding} {problem.remedy}")
-    lines = _lines(computer)
-    kept = [line for line, key, _ in lines if key != computer.interpreter_key]
-    done = [
-        f'Replaced the interpreter "{value}".'
-        for _, key, value in lines
-        if key == computer.interpreter_key and value != computer.python
-    ]
+
+
+def _has_other_xlwings(computer: Computer, record: _Record, python: str) -> bool:
+    """Whether the add-in serves a Python that is not ours. Without an interpreter, it serves the one on PATH."""
+    settings, key = computer.settings(), computer.interpreter_key
+    interpreter = settings.get(key) or settings.get("INTERPRETER")
+    if interpreter in (python, record.settings.get(key, {}).get("ours", python)):
+        return False
+    if interpreter and Path(interpreter).is_absolute() and not Path(interpreter).exists():
+        return False
+    foreign_add_in = computer.add_in.is_file() and str(computer.add_in) not in record.files
+    return bool(interpreter or foreign_add_in or all(map(settings.get, CONDA_KEYS)))
+
+
+def _dlls_for_other_add_in(computer: Computer) -> dict[Path, bytes]:
+    """An add-in of another version loads the DLL of its version from beside our interpreter."""
+    settings = computer.settings()
+    other = shutil.which(settings.get(computer.interpreter_key) or settings.get("INTERPRETER") or "python")
+    dlls = [path for path in dlls_of(other) if XLWINGS_VERSION not in path.name] if other else []
+    return {Path(computer.python).with_name(path.name): path.read_bytes() for path in dlls}
+
+
+def _spelt_for_vba(computer: Computer) -> str:
+    """The interpreter's path in letters of the system's code page. Failing that, Windows' short name for it."""
+    spellings = [computer.python]
+    if sys.platform == "win32":
+        short = ctypes.create_unicode_buffer(1024)
+        if ctypes.windll.kernel32.GetShortPathNameW(computer.python, short, len(short)):
+            spellings.append(short.value)
+    for spelling in spellings:
+        with suppress(UnicodeError):
+            spelling.encode(computer.encoding)
+            return spelling
+    raise InputError(f"Excel cannot read the letters in {computer.python}. Install to a plainer path.")
+
+
+def _settings_with(computer: Computer, values: dict[str, str | None]) -> bytes:
+    """The settings file with these keys changed or removed. Blank lines go, as they can stop worksheet functions."""
+    kept = [text for text, key, _ in computer.lines() if key not in values and text.strip()]
+    lines = [*kept, *(f'"{key}","{value}"' for key, value in values.items() if value is not None)]
+    end = "\n" if computer.is_mac else "\r\n"
+    return "".join(line + end for line in lines).encode(computer.encoding, "surrogateescape")
+
+
+def _content(path: Path) -> bytes | None:
     try:
-        settings = "".join(
-            line + ("\n" if computer.is_mac else "\r\n")
-            for line in (*kept, f'"{computer.interpreter_key}","{computer.python}"')
-        ).encode(_encoding(computer), "surrogateescape")
-    except UnicodeError:
-        raise InputError(f"Excel cannot read the letters in {computer.python}. Install to a plainer path.") from None
-    files = {target: source.read_bytes() for target, source in computer.copies.items()} | {computer.config: settings}
-    for path, content in files.items():
-        if not path.is_file() or path.read_bytes() != content:
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(f"{path.parent} cannot be created: {error.strerror}. Ask IT for access.") from None
-            write_whole(path, content)
-            done.append(f"Wrote {path}")
-    return done
+        return path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Close Excel, and try again.") from None
 
 
-def _interpreter_problem(computer: Computer) -> Check | None:
-    if computer.is_mac and " " in computer.python:
-        finding = f"The path {computer.python} has a space, which xlwings on a Mac cannot run."
-        return Check(False, finding, "Install MaintenanceTool in a folder without spaces.")
-    return None
+def _mark(path: Path, content: bytes | None = None) -> str | None:
+    """What tells that a file is still ours. Windows rewrites shortcuts by itself."""
+    content = content or _content(path)
+    if content is None:
+        return None
+    return "shortcut" if path.suffix == ".lnk" else hashlib.sha256(content).hexdigest()
 
 
-def checks(computer: Computer) -> Iterator[Check]:
-    """Every link that can be checked without starting Excel."""
-    missing = missing_packages()
-    finding = f"This Python lacks {', '.join(missing)}." if missing else f"MaintenanceTool {__version__} is complete."
-    yield Check(not missing, finding, "Install MaintenanceTool again.")
-    if "xlwings" in missing:
-        return
-    import xlwings
-
-    remedy = f'Run "python -m pip install xlwings=={XLWINGS_VERSION}". {_SETUP}'
-    yield Check(xlwings.__version__ == XLWINGS_VERSION, f"xlwings is version {xlwings.__version__}.", remedy)
-    if not computer.can_have_excel:
-        yield Check(None, "Excel does not run on this system. The commands need no Excel.")
-        return
-    for target, source in computer.copies.items():
-        state = (
-            "missing"
-            if not target.is_file()
-            else "in place"
-            if target.read_bytes() == source.read_bytes()
-            else "another version"
-        )
-        yield Check(state == "in place", f"{target} is {state}.", f"{_SETUP} If it vanishes again, ask IT to allow it.")
-    yield from _interpreter_checks(computer)
-    if not computer.is_mac:
-        dlls = [path for folder in _dll_folders(computer) for path in folder.glob(f"xlwings*-{XLWINGS_VERSION}.dll")]
-        finding = f"The DLLs for worksheet functions are {'in place' if dlls else 'missing'}."
-        yield Check(bool(dlls), finding, "Install xlwings again, and ask IT whether antivirus removed them.")
+def _note_file(record: _Record, path: Path, content: bytes) -> None:
+    before = _content(path)
+    stored = before and base64.b64encode(before).decode()
+    record.note(record.files, str(path), _mark(path), stored, _mark(path, content))
 
 
-def _dll_folders(computer: Computer) -> list[Path]:
-    """The add-in looks beside the interpreter, and one folder up in a virtual environment."""
-    return list(Path(computer.python).parents)[:2]
+def _need_unlocked(paths: dict[Path, Any]) -> None:
+    """Excel holds its add-ins open."""
+    for path in paths:
+        try:
+            path.open("r+b").close()
+        except (FileNotFoundError, NotADirectoryError):
+            pass
+        except OSError:
+            raise InputError(f"{path} cannot be changed, so nothing was. Close Excel, and try again.") from None
 
 
-def _interpreter_checks(computer: Computer) -> Iterator[Check]:
-    settings = {key: value for _, key, value in reversed(_lines(computer))}
-    python = settings.get(computer.interpreter_key)
-    if not python:
-        yield Check(False, f"{computer.config} names no interpreter.", _SETUP)
-        return
-    if not computer.is_mac and all(map(settings.get, _CONDA_KEYS)):
-        remedy = (
-            "Clear Conda Path and Conda Env on Excel's xlwings tab, or install MaintenanceTool in that environment."
-        )
-        yield Check(False, "The Conda settings of xlwings override the interpreter.", remedy)
-    yield from filter(None, [_interpreter_problem(replace(computer, python=python))])
-    code = "import maintenance_tool.excel._buttons, maintenance_tool as m; print(m.__version__)"
+def _write(path: Path, content: bytes) -> None:
     try:
-        found = subprocess.run([python, "-c", code], capture_output=True, text=True, timeout=120).stdout.strip()
-    except (OSError, subprocess.SubprocessError):
-        yield Check(False, f"Excel's interpreter, {python}, cannot be started.", _SETUP)
-        return
-    has = f"has MaintenanceTool {found}" if found else "lacks MaintenanceTool"
-    yield Check(found == __version__, f"Excel's interpreter, {python}, {has}.", _SETUP)
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path.parent} cannot be created: {error.strerror}. Ask IT for access.") from None
+    write_whole(path, content)
 
 
-def workbook_checks(path: Path) -> Iterator[Check]:
-    """What in a workbook's name or origin stops its buttons."""
-    open_input(path).close()
-    if "=" in path.name:
-        yield Check(False, f'The name {path.name} has a "=", which xlwings cannot pass on.', "Rename the file.")
-    blocked = os.path.exists(f"{path}:Zone.Identifier")  # the mark that Windows puts on a download
-    remedy = "Close it, right-click the file, choose Properties and tick Unblock."
-    yield Check(not blocked, f"{path.name} is {'' if blocked else 'not '}marked as downloaded.", remedy)
+def _restore(path: Path, content: bytes | None, done: list[str]) -> None:
+    if content is None:
+        path.unlink(missing_ok=True)
+    else:
+        write_whole(path, content)
+    done.append(f"{'Removed' if content is None else 'Restored'} {path}")
