@@ -128,6 +128,10 @@ class MemoryBackend:
         return "".join(f"{name}\t{refers_to}\n" for name, refers_to in self.names.items() if refers_to) + "end"
 
 
+def every_cell(backend):
+    return {(sheet, *at): value for sheet, values in backend.values.items() for at, value in values.items()}
+
+
 class Object:
     """Something that a program can hold a reference to."""
 
