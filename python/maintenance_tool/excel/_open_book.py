@@ -109,7 +109,7 @@ class OpenBook(EditableBook):
     def _send(self) -> None:
         changes, self._changes = self._changes, _Changes()
         for area in (*changes.erased, *(area for area, _ in changes.written)):
-            if area.rows > 1:
+            if area.rows * area.columns > 1:  # a single row may be one that is hidden
                 self._unfilter(area.sheet)
         for areas in _by_sheet(changes.erased):
             self._link.clear(areas)
