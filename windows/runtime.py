@@ -30,7 +30,8 @@ packages/win32comext/[!s]* packages/win32/scripts packages/win32/*.exe packages/
 packages/xlwings/pro packages/xlwings/xlwingslib* packages/xlwings/quickstart* packages/xlwings/rest
 packages/xlwings/html packages/xlwings/js packages/xlwings/mac_dict.py packages/xlwings/_xlmac.py
 packages/PIL/_avif* packages/PIL/_imagingtk* packages/PIL/_imagingft* packages/PIL/_imagingcms*
-packages/pygments/lexers/[!_]* packages/pygments/lexers/_*_builtins.py packages/numpy/distutils packages/numpy/random/_examples
+packages/pygments/lexers/[!_]* packages/pygments/lexers/_*_builtins.py
+packages/numpy/distutils packages/numpy/random/_examples
 packages/statsmodels/datasets/*/*.csv packages/statsmodels/datasets/*/src packages/*.dist-info/RECORD
 **/*.pyi **/*.pyx **/*.pxd **/*.pxi **/*.h **/*.c **/*.cpp **/*.lib **/*.a **/*.pdb packages/*/*.whl packages/*.whl
 """

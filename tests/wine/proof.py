@@ -182,6 +182,14 @@ def test_each_analysis_gives_the_figures_of_linux(laptop, analysis):
     assert load_workbook(laptop.c / f"{analysis.name}.xlsx").sheetnames
 
 
+@pytest.mark.parametrize("language", sorted(path.stem for path in ROOT.glob("python/*/_languages/*.po")))
+def test_the_customers_language_gives_the_words_of_linux(laptop, language):
+    command = ["quote", "--example", "--set", f"language={language}", "-o", name := f"{language}.xlsx"]
+    laptop.tool(*command)
+    on_linux(*command, folder=laptop.folder)
+    print(same_as_linux(*(every_cell(MemoryBackend(folder / name)) for folder in (laptop.c, laptop.folder))))
+
+
 def test_a_portfolio_in_two_processes_and_a_wildcard(laptop):
     (folder := laptop.c / "Klienci").mkdir()
     for name in ("Łódź.xlsm", "Köln.xlsm"):
@@ -254,10 +262,11 @@ def test_every_button_and_worksheet_function_leaves_the_cells_of_linux(laptop):
     (parts := laptop.c / "parts.csv").write_text(PARTS, "utf-8")
     typed = {
         "downtime_cost": 2500, "mt.quote.scenario": "One", "mt.scenarios.scenario": "Two", "mt.components_file": parts,
-        "mt.library_file": RELEASED / "library-1.xlsx", **{f"mt.{name}.headline": "stale" for name in QUESTIONS},
+        "mt.library_file": RELEASED / "library-1.xlsx", "mt.versus_file": WORKBOOK,
+        **{f"mt.{name}.headline": "stale" for name in QUESTIONS},
     }  # fmt: skip
     buttons = sorted(all_buttons(load_all()), key=lambda each: each.action.startswith(("delete", "import")))
-    buttons.sort(key=lambda each: (each.action, each.place) != ("calculate", "quote"))
+    buttons.sort(key=lambda each: ((each.action, each.place) != ("calculate", "quote"), each.action != "save_scenario"))
     pressed = press_on_both(laptop, "Anna's study é.xlsm", WORKBOOK, typed, buttons, "quote.components.table")
     for action in ("calculate", "create_report"):
         assert 20 < pressed[action, "quote"]["calls"] <= 300
