@@ -102,7 +102,8 @@ def set_up(computer: Computer, keep_other: bool = False, shortcuts: dict[Path, b
 def undo(computer: Computer) -> list[str]:
     """Restore what set-up changed for this Python, unless it has been changed again since. Returns what was done."""
     _need_excel(computer)
-    record, now, done = _Record(computer), computer.settings(), []
+    record, now = _Record(computer), computer.settings()
+    done: list[str] = []
     settings, files = record.owned(record.settings), record.owned(record.files)
     restored = {key: entry["before"] for key, entry in settings.items() if now.get(key) == entry["ours"]}
     paths = {Path(name): entry for name, entry in files.items() if _mark(Path(name)) == entry["ours"]}
