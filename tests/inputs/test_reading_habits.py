@@ -7,7 +7,7 @@ import pytest
 from maintenance_tool import _analyses
 from maintenance_tool._analyses.analysis import checked_inputs, example_inputs
 from maintenance_tool._messages import Message
-from support.habits import HABITS, TABLES, assert_clean, clean_sheet, save, subtotals, total
+from support.habits import HABITS, TABLES, assert_clean, clean_sheet, save, subtotals, takes_a_lone_name, total
 from support.tables import read
 
 MIXES = 30
@@ -39,6 +39,17 @@ def test_any_mix_of_habits_gives_the_clean_rows(tmp_path, name):
         except Exception as error:
             error.add_note("\n".join([f"Seed {seed}, {sheet.kind}:", *map(str, sheet.rows())]))
             raise
+
+
+@pytest.mark.parametrize("name", [n for n in TABLES if takes_a_lone_name(clean_sheet(TABLES[n], random.Random(1)))])
+@pytest.mark.parametrize(("at", "words"), [(0, "Infeed"), (2, "2. Drives"), (4, "Prices valid until 1 March")])
+def test_a_lone_name_among_figures_is_pointed_out(tmp_path, name, at, words):
+    rng = random.Random(1)
+    sheet = clean_sheet(TABLES[name], rng)
+    sheet.insert(at, [words])
+    sheet.body = sheet.body[:4]
+    (warning,) = read(save(sheet, tmp_path, rng), sheet.spec).findings.warnings
+    assert warning.id == "reading.names_read" and words in warning
 
 
 @pytest.mark.parametrize("analysis", _analyses.load_all(), ids=lambda analysis: analysis.name)

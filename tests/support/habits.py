@@ -65,7 +65,9 @@ def clean_sheet(spec, rng):
     columns = [each for each in spec.columns if each.required or each.name in always or rng.random() < 0.3]
     if rng.random() < 0.3:
         rng.shuffle(columns)
-    body = [[clean_value(column, row, rng) for column in columns] for row in range(rng.randint(4, 9))]
+    body = [
+        [clean_value(column, row, rng) for column in columns] for row in range(rng.randint(4, min(9, spec.max_rows)))
+    ]
     header = [column.heading for column in columns]
     return Sheet(spec, columns, header, body, [list(row) for row in body], kind=rng.choice(["csv", "xlsx", "xls"]))
 
@@ -129,14 +131,22 @@ def total(sheet, rng):
     sheet.insert(len(sheet.body), sums(sheet, 0, len(sheet.body), label, rng))
 
 
+def takes_a_lone_name(sheet):
+    """Whether words in the first cell make a whole row. See `test_a_lone_name_among_figures_is_pointed_out`."""
+    needed = [each for each in sheet.columns if each.required]
+    return needed == sheet.columns[:1] and needed[0].kind == "text" and not sheet.spec.shared
+
+
 def headings(sheet, rng):
+    if takes_a_lone_name(sheet):
+        return []
     for at, text in ((0, "Infeed"), (rng.randint(1, len(sheet.body) - 1), rng.choice(["2. Drives", "Hall B:"]))):
         sheet.insert(at, [text])
     return ["reading.notes_left_out"]
 
 
 def note_below(sheet, rng):
-    for row in [[]] * rng.randint(0, 2) + rng.sample(NOTES, 2):
+    for row in [[]] * rng.randint(0, 2) + rng.sample(NOTES[takes_a_lone_name(sheet) :], 2):
         sheet.insert(len(sheet.body), row)
     return ["reading.notes_left_out"]
 

@@ -70,6 +70,12 @@ class Notes:
         in_text = at in self.fields and self.fields[at].kind == "text"
         return in_text and not others and len(cell.split()) < 3 and not _MARKED.match(cell.strip())
 
+    def lone_name(self, row: Row) -> str:
+        """The name in a row that holds nothing else, and needs nothing else."""
+        at, *others = (at for at, cell in enumerate(row) if not is_blank(cell))
+        needed = [at for at, each in self.fields.items() if each.required]
+        return clean_text(row[at]) if not others and needed == [at] and self.fields[at].kind == "text" else ""
+
     def _is_alone_note(self, text: str, column: Field | None, lacking: bool, after_gap: bool) -> bool:
         marked, wordy = bool(_MARKED.match(text)), len(text.split()) >= _SENTENCE
         if column is None or column.kind in (*NUMERIC, "date"):

@@ -88,6 +88,16 @@ def notes_left_out(grid: Grid, rows: Sequence[tuple[int, str]]) -> Message:
     )
 
 
+def names_read(grid: Grid, rows: Sequence[tuple[int, str]]) -> Message:
+    """Rows of one name among rows of figures, in a table that needs no more than a name."""
+    return Message(
+        "reading.names_read",
+        "{place}: {rows} {count:has a name alone, and was|have a name alone, and were} read as data. "
+        "If such a row is a heading or a note, delete it.",
+        **_rows(grid, rows),
+    )
+
+
 def totals_left_out(grid: Grid, rows: Sequence[tuple[int, str]]) -> Message:
     """Totals that could have passed for data."""
     return Message(

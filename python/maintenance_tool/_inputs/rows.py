@@ -42,6 +42,8 @@ class DataRows:
         self._note_in = Notes(spec, self._fields, self._width, grid.delimiter)
         self._notes: dict[int, str] = {}  # by row
         self._bare_names: set[int] = set()  # rows that are headings only if other rows follow them
+        self._lone_names: dict[int, str] = {}  # by row: complete rows that could as well be headings
+        self._has_figures = False
         self._unfinished: Numbered = []  # such a row, while none has
         self._ruled: dict[Ruling, list[tuple[int, str]]] = {Ruling.LIKELY: [], Ruling.DOUBTFUL: []}
         self.left_out: dict[int, str] = dict.fromkeys(header.below, "header")  # by row: header, note or total
@@ -115,6 +117,9 @@ class DataRows:
                 self._too_long(number, length)
             else:
                 self._lengths.setdefault(length, number)
+                self._has_figures |= figures
+                if not figures and (name := self._note_in.lone_name(row)):
+                    self._lone_names[number] = name
                 yield number, row
 
     def _uneven(self, number: int, row: Row, length: int) -> None:
@@ -233,6 +238,8 @@ class DataRows:
             del self._notes[number], self.left_out[number]
         if self._notes:
             self._findings.warn(notices.notes_left_out(self._grid, list(self._notes.items())))
+        if self._has_figures and (rows := [each for each in self._lone_names.items() if each[0] not in self.left_out]):
+            self._findings.warn(notices.names_read(self._grid, rows))
         if rows := self._ruled[Ruling.LIKELY]:
             self._findings.warn(notices.totals_left_out(self._grid, rows))
         if rows := self._ruled[Ruling.DOUBTFUL]:
