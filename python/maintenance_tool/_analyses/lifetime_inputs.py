@@ -83,9 +83,12 @@ _SITES = (
           "Blank is 1.", minimum=0, maximum=1),
     Field("record_renewals", "Renewals in the record", "number", "From field: the renewals behind this life.",
           minimum=0),
+    Field("record_sites", "Sites in the record", "number", "From field: the sites behind this life.", minimum=0),
 )  # fmt: skip
+ENOUGH_RENEWALS, ENOUGH_SITES = 30, 6  # behind a life, for a price to hold at its stated confidence
 # Format version 1 had no column for the kind of life. This is the source that `field` gave its rows in it.
 _FIELD_SOURCE_1 = re.compile(r"Work orders in .*, \d{4}-\d\d-\d\d to \d{4}-\d\d-\d\d: (direct|plotted) fit", re.DOTALL)
+_FIELD_SIZES = re.compile(r" to (?P<record_renewals>\d[\d,]*) renewals? at (?P<record_sites>\d[\d,]*) sites?$")
 _SAME_LIFE = 0.02  # two figures for one life may differ by so much, as data sheets round them
 _DOUBT = (
     Field("doubt_first", "Doubt in shape or mean", "number",
@@ -138,6 +141,12 @@ class GivenLife:
     site_spread: float = math.nan  # the SD between sites of the logarithm of the life; NaN if not measured
     spread_shared: float = math.nan  # the share of that variance that a site's parts have in common; NaN means 1
     record_renewals: float = math.nan  # behind the fit
+    record_sites: float = math.nan
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether it is known to rest on too small a record to price on."""
+        return self.record_renewals < ENOUGH_RENEWALS or self.record_sites < ENOUGH_SITES
 
     def __str__(self) -> str:
         if isinstance(self.life, Lifetime):
@@ -296,6 +305,9 @@ class Lifetimes:
         kind = library["life_kind"][row] or (CUT_SHORT if _FIELD_SOURCE_1.match(library["source"][row]) else NATURAL)
         names = ("record_inspections", "crt_months", *(column.name for column in _SITES))
         record = {name: float(library[name][row]) for name in names}
+        if sizes := _FIELD_SIZES.search(library["source"][row]):
+            for name, size in sizes.groupdict().items():
+                record[name] = float(size.replace(",", "")) if math.isnan(record[name]) else record[name]
         cut_short = bool(given and isinstance(given.life, Lifetime) and kind == CUT_SHORT)
         return given and replace(given, source=source, cut_short=cut_short, **record)  # type: ignore[arg-type]
 

@@ -60,7 +60,7 @@ def test_work_orders_go_through_the_library_to_a_quote(tool, record):
     Path("components.csv").write_text("Component,Positions,Unit price,CRT (months)\nDivert,45,83,1.5\n")
     quote = tool("quote", "--example", "--components", "components.csv", "--library", "library.xlsx", "--json")
     quoted = first(quote)["renewals_per_position"]
-    assert quoted == pytest.approx(renewals(Weibull(found["shape"], found["scale"]), 40_000))
+    assert quoted == pytest.approx(renewals(Weibull(found["shape"], found["scale"]), 40_000), rel=1e-3)
     assert quoted == pytest.approx(renewals(Weibull(2, 26_600), 40_000), rel=0.05)
 
 

@@ -6,7 +6,7 @@ from maintenance_tool import Weibull, renewals
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._models.field_records.counts import Counts, count_by_band
 from maintenance_tool._models.field_records.direct import fit_direct, fit_scale
-from maintenance_tool._models.field_records.scatter import _variance_ratio
+from maintenance_tool._models.field_records.scatter import variance_ratio
 from maintenance_tool._models.field_records.surface import weibull_renewals
 
 STARTS = np.linspace(0, 40_000, 17)
@@ -100,7 +100,7 @@ def test_sites_that_differ_widen_the_intervals():
 def test_the_variance_of_renewals_matches_simulation(shape):
     ages = np.cumsum(np.random.default_rng(2).weibull(shape, (100_000, 15)), axis=1)
     counts = np.sum((ages > 0.6) & (ages < 1.4), axis=1)
-    ratio = _variance_ratio(Weibull(shape, 1), np.array([0.6]), np.array([1.4]))
+    ratio = variance_ratio(Weibull(shape, 1), np.array([0.6]), np.array([1.4]))
     assert ratio == pytest.approx(counts.var() / counts.mean(), rel=0.02)
 
 

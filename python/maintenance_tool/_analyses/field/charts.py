@@ -70,8 +70,8 @@ def _probability(part: Part) -> Chart:
         Series("First failures", -np.log1p(-failed), ages, "points"),
         Series("Plotted fit", part.curves["Weibull"].life.cumulative_hazard(ages), ages, "dashed"),
     ]
-    if part.overall.direct:
-        series.append(Series("Direct fit", part.overall.direct.life.cumulative_hazard(ages), ages))
+    if part.overall.direct and part.overall.pooled:
+        series.append(Series("Direct fit", part.overall.pooled.cumulative_hazard(ages), ages))
     return Chart(
         "probability", f"{part.name}: probability plot on Weibull paper", "xy", "Age (operating hours)",
         "Cumulative hazard (0.1 is 10% failed, 1 is 63%)", series, log_x=True, log_y=True,

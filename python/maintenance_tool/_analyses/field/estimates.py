@@ -18,14 +18,23 @@ from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._lifetimes.distributions import Weibull
 from maintenance_tool._models.field_records.bands import Bands, pool
 from maintenance_tool._models.field_records.counts import Counts, totals
-from maintenance_tool._models.field_records.direct import DirectFit, fit_direct, fit_scale
+from maintenance_tool._models.field_records.direct import DirectFit, fit_direct, fit_scale, logs_of
 from maintenance_tool._models.field_records.inspected import Expected, expected_renewals
-from maintenance_tool._models.field_records.natural import NaturalFit, Revision, fit_natural, lengthened, logs_of
+from maintenance_tool._models.field_records.natural import NaturalFit, Revision, fit_natural, lengthened
 from maintenance_tool._models.field_records.paired import Lives, fit_paired
 from maintenance_tool._models.field_records.plotted import Curve, fit_plotted
 from maintenance_tool._models.field_records.visits import Crt, Visits
 
 _REVISIONS = 3  # of the CRT, for parts that are followed
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The SD between sites of the logarithm of a life."""
+
+    measured: float
+    for_new_site: float  # wider, by what few sites leave unknown
+    shared: float  # the share of the variance that a site's parts have in common; NaN if not measured
 
 
 @dataclass
@@ -43,6 +52,9 @@ class Estimate:
     shared_shape: bool = False  # a profile that takes the shape of all sites
     lives: Lives | None = None  # if set, `direct` rests on these and not on the counts; a row for each of the part's
     visited: Expected | None = None  # for `everything`, where life was restored to a fit of the counts
+    between: Weibull | None = None  # the life between replacements, in that case
+    pooled: Weibull | None = None  # the life that suits all the sites' renewals together
+    spread: Spread | None = None  # if set, `life` is the median site's
 
     @property
     def label(self) -> str:
@@ -53,6 +65,11 @@ class Estimate:
     def renewals(self) -> float:
         """The worn parts on which it rests."""
         return float((self.lives.failures if self.lives else self.counts.renewals).sum())
+
+    @property
+    def sites(self) -> int:
+        """The sites on which it rests."""
+        return int(np.count_nonzero(self.lives.exposure[:, 0])) if self.lives else self.counts.sites
 
     @property
     def values(self) -> dict[str, float]:
@@ -181,6 +198,7 @@ def _trial(
 
 
 def _take(estimate: Estimate, natural: NaturalFit) -> None:
+    estimate.between = estimate.direct.life if estimate.direct else None
     estimate.direct, estimate.visited = natural.fit, natural.expected
     if not np.array_equal(estimate.counts.start, estimate.everything.start):
         life = logs_of(natural.fit.life)[None]
@@ -193,3 +211,4 @@ def _conclude(inputs: Inputs, estimate: Estimate, shape: float | None) -> None:
         estimate.life = cast(Weibull, plot(inputs, estimate, shape)["Weibull"].life)
     elif estimate.direct:
         estimate.life = estimate.direct.life
+    estimate.pooled = estimate.life

@@ -121,6 +121,16 @@ def warnings(parts: Sequence[Part]) -> Iterator[str]:
             f"The life is about as short as the time between visits for {listed(names)}. Its shape then depends on "
             "the dates of the visits, and may lie outside its range."
         )
+    if short := [part for part in restored if part.overall.between and _spans_few_bands(part)]:
+        yield (
+            f"The age bands are too wide to show the shape well for {listed([part.name for part in short])}, and the "
+            "failures between visits depend on it. Set the Age band (band_hours) to about "
+            f"{rounded(min(part.overall.values['mean_life'] for part in short) / 4, 1)} hours."
+        )
+
+
+def _spans_few_bands(part: Part) -> bool:
+    return part.overall.values["mean_life"] < part.bands.width
 
 
 def _more_if_it_varies(part: Part) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from maintenance_tool._analyses.codes import codes_found, codes_table
-from maintenance_tool._analyses.field import call_outs, reading, restored, sentences, tables
+from maintenance_tool._analyses.field import call_outs, reading, restored, sentences, spread, tables
 from maintenance_tool._analyses.field.charts import charts
 from maintenance_tool._analyses.field.estimates import Estimate
 from maintenance_tool._analyses.field.findings import NO_FINDINGS, findings
@@ -33,6 +33,7 @@ def run(inputs: Inputs) -> Result:
     shown = (
         tables.lifetimes(parts), tables.crts(parts), restored.table(parts), tables.fates(record),
         codes_table(record.codes, "no meaning", terminal=inputs.given("codes")), tables.drivers(parts),
+        spread.table(parts),
         tables.sites(sites), tables.call_outs_by_age(ages, width), tables.age_bands(banded), tables.plotted(banded),
         tables.left_out(record),
     )  # fmt: skip
@@ -47,7 +48,7 @@ def run(inputs: Inputs) -> Result:
     return Result(
         sentences.headline(parts),
         figures=[figure for figure in figures if not np.isnan(figure.value)],
-        notes=[read, *sentences.notes(parts), *restored.notes(parts)],
+        notes=[read, *sentences.notes(parts), *restored.notes(parts), *spread.notes(parts)],
         charts=list(charts(parts, sites)),
         tables=[table for table in shown if table.rows],
         assumptions=[
@@ -103,7 +104,7 @@ def _life(estimate: Estimate) -> dict[str, Any]:
         "survivors": estimate.lives and estimate.lives.survivors.sum(),
         "sites": estimate.counts.sites,
         "dispersion": fit and fit.scatter.dispersion,
-        "site_spread": fit and fit.scatter.site_spread,
+        **spread.data(estimate),
     }
 
 
@@ -170,4 +171,5 @@ def _library_rows(inputs: Inputs, parts: Sequence[Part]) -> Iterator[dict[str, A
             if not len(inputs.tables["sites"]):
                 source += ", each taken to hold one"
             doubt = each.direct.doubt if each.direct else None
-            yield library_row(each.component, each.profile, each.life, doubt, source) | restored.library_cells(each)
+            row = library_row(each.component, each.profile, each.life, doubt, source)
+            yield row | restored.library_cells(each) | spread.library_cells(each)

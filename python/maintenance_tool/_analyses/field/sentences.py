@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from maintenance_tool._analyses.field import spread
 from maintenance_tool._analyses.field.call_outs import SiteUsage, in_all
 from maintenance_tool._analyses.field.estimates import Estimate
 from maintenance_tool._analyses.field.lost_life import predicted_share
@@ -14,13 +15,12 @@ from maintenance_tool._analyses.field.orders import Record
 from maintenance_tool._analyses.field.solution import Part
 from maintenance_tool._analyses.fit import sentences as fit_words
 from maintenance_tool._analyses.formats import listed, percent, rounded
+from maintenance_tool._analyses.lifetime_inputs import ENOUGH_RENEWALS, ENOUGH_SITES
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._models.field_records.bands import first_failures
 from maintenance_tool._models.field_records.drivers import AGE
 from maintenance_tool._models.field_records.surface import SHAPES
 
-_FEW_RENEWALS = 20
-_FEW_SITES = 6
 _WIDE_SPREAD = 0.4
 _SILENT_SITE = 10  # renewals that were due at a site that has none
 _MOST_CONFLICTS = 10
@@ -80,13 +80,14 @@ def warnings(record: Record, parts: Sequence[Part], sites: Sequence[SiteUsage]) 
 
     direct = [(each, each.direct) for each in estimates if each.direct]
     doubts = (
-        ([each for each in estimates if each.life and each.renewals < _FEW_RENEWALS],
-         f"With fewer than {_FEW_RENEWALS} renewals, the life is rough for {{}}."),
-        ([each for each, _ in direct if each.counts.sites < _FEW_SITES],
-         f"Fewer than {_FEW_SITES} sites cannot show well how sites differ, so the ranges may be too narrow for {{}}."),
+        ([each for each in estimates if each.life and each.renewals < ENOUGH_RENEWALS],
+         f"With fewer than {ENOUGH_RENEWALS} renewals, the life is rough for {{}}: too thin a record to price on."),
+        ([each for each, _ in direct if each.counts.sites < ENOUGH_SITES],
+         f"Fewer than {ENOUGH_SITES} sites cannot show well how sites differ, so the ranges may be too narrow for "
+         "{}: too thin a record to price on."),
         ([each for each, fit in direct if np.isnan([*fit.shape_interval, *fit.scale_interval]).any()],
          f"A range is open at one end for {{}}: a shape beyond {SHAPES[0]:g} to {SHAPES[1]:g} cannot be ruled out."),
-        ([each for each, fit in direct if fit.scatter.site_spread > _WIDE_SPREAD],
+        ([each for each, _ in direct if spread.data(each)["site_spread"] > _WIDE_SPREAD],
          "Sites differ so much that one life describes them poorly for {}. Group them into usage profiles."),
     )  # fmt: skip
     for chosen, words in doubts:
@@ -141,7 +142,7 @@ def assumptions(record: Record, parts: Sequence[Part]) -> Iterator[str]:
         fitted = "each site's renewals by age band" if counted_by_band else "the ages of worn parts and survivors"
         yield (
             f"Lives are Weibull, fitted to {fitted}. Ranges have {percent(inputs['confidence'])} confidence and allow "
-            "for the differences between sites. They are for the typical site, not for any one."
+            "for the differences between sites. They are for the median site, not for any one."
         )
     if inputs["known_shape"]:
         yield f"The shape of {inputs['known_shape']:g} is yours, and is taken as certain. Only the scale is fitted."

@@ -13,6 +13,7 @@ from maintenance_tool._analyses.field.estimates import Estimate, in_profile, ove
 from maintenance_tool._analyses.field.given_crts import STUDY, GivenCrt, GivenCrts
 from maintenance_tool._analyses.field.inputs import NONE
 from maintenance_tool._analyses.field.lost_life import Evidence, contradicts
+from maintenance_tool._analyses.field.median_site import to_median_site
 from maintenance_tool._analyses.field.orders import FATE, Record
 from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._errors import NoAnswerError
@@ -86,6 +87,8 @@ def solve(record: Record) -> list[Part]:
             inputs.warn(f"{name} is left out: no site had positions of it in service in the window.")
     if not parts:
         raise NoAnswerError(f"No site had positions of {inputs['component']} in the window. Choose another component.")
+    if not fleet.from_orders:  # then a machine's unknown hours and positions would pass for its wear
+        to_median_site(inputs, [(part.overall, part.profiles, fleet.site[part.rows]) for part in parts])
     return parts
 
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from maintenance_tool._analyses.formats import to_digits
+from maintenance_tool._analyses.lifetime_inputs import ENOUGH_RENEWALS, ENOUGH_SITES
 from maintenance_tool._analyses.quote import words
 from maintenance_tool._analyses.quote.reading import Reading
 from maintenance_tool._analyses.quote.section import Section
@@ -13,9 +16,11 @@ from maintenance_tool._analyses.quote.words import Columns, confidential, money
 from maintenance_tool._analyses.result import Figure, Format, Table
 from maintenance_tool._messages import Message, public
 from maintenance_tool._models.inspection.simulation import TooManyEventsError
+from maintenance_tool._quote.breakdown import by_component
 from maintenance_tool._quote.contract import Fee
 from maintenance_tool._quote.offering import USUAL_SPREAD, Offered, Offering
 
+_THIN_SHARE = 0.25  # of the parts' cost
 OFFER_LABELS = {
     "call_outs_only": public("offer.call_outs_only", "Call-outs only"),
     "inspections": public("offer.inspections", "Inspections"),
@@ -55,6 +60,7 @@ def offers_section(reading: Reading, offering: Offering) -> Section:
     if judged := [each for each in priced if each.price and each.price.expected_cost >= 0]:
         section.tables.append(_margins(judged))
         section.warnings += [warning for each in judged for warning in _doubts(each)]
+        section.warnings += _thin_record(reading, offering)
     if kept := [each for each in offering.offers if each.chance_of_guarantee]:
         rows = zip(
             words.year_labels(study.timeline)[1:], *(each.chance_of_guarantee or [] for each in kept), strict=False
@@ -178,6 +184,23 @@ def _doubts(offered: Offered) -> Iterator[Message]:
             "Lower "
             "the guarantee, or propose more visits.",
             offer=name, chance=worst,
+        )  # fmt: skip
+
+
+def _thin_record(reading: Reading, offering: Offering) -> Iterator[Message]:
+    """A small record misjudges its own doubt, which matters unless those parts cost little."""
+    thin, solution = np.array([life.is_thin for life in reading.lives]), offering.solution
+    if not thin.any():
+        return
+    costs = by_component(solution, solution.proposed).cost
+    if costs[thin].sum() > _THIN_SHARE * costs.sum():
+        yield confidential(
+            "price.thin_record",
+            "the record is too thin to price. The life of {parts} rests on fewer than {renewals} renewals or {sites} "
+            "sites, and makes {share:.0%} of the parts' cost. A loss may be far likelier than shown: gather more work "
+            "orders, or offer time and materials.",
+            parts=words.names_of(reading.study, thin), renewals=ENOUGH_RENEWALS, sites=ENOUGH_SITES,
+            share=float(costs[thin].sum() / costs.sum()),
         )  # fmt: skip
 
 

@@ -15,7 +15,6 @@ from maintenance_tool._analyses.quote import costs, options, terms
 from maintenance_tool._analyses.quote.findings import Finding, take_findings
 from maintenance_tool._analyses.quote.own_record import OwnCount, place_own_record, with_own_record
 from maintenance_tool._analyses.quote.plan_inputs import (
-    allowed_visits,
     check_typed_plan,
     read_plan,
     todays_visits,
@@ -29,9 +28,11 @@ from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._messages import Message
 from maintenance_tool._models.inspection.calendar import Calendar
-from maintenance_tool._models.inspection.natural_life import natural_life_factors
+from maintenance_tool._models.inspection.natural_life import natural_lives
 from maintenance_tool._models.inspection.timeline import Timeline
 from maintenance_tool._quote.study import Plan, Study
+
+_FAR_RESTORED = 1.25
 
 
 class Lifeless(NamedTuple):
@@ -159,12 +160,10 @@ def _with_natural_lives(study: Study, site: Site) -> Study:
         return replace(study, parts=replace(parts, renewals_are_fixed=cut))
     recorded = np.array([life.record_inspections for life in site.lives])
     visits, factors = or_else(recorded, parts.past_inspections or np.nan), np.ones(len(parts))
+    first = parts.first.copy()
     for frequency in np.unique(visits[cut & (visits > 0)]).tolist():
         rows = np.flatnonzero(cut & (visits == frequency))
-        years = study.timeline.years + float(parts.age[rows].max())
-        factors[rows] = natural_life_factors(
-            parts.take(rows), allowed_visits(frequency) or max(round(frequency), 1), years
-        )
+        first[rows], factors[rows] = natural_lives(parts.take(rows), frequency)
     if (assumed := cut & np.isnan(recorded) & (visits > 0)).any():
         warn(
             Message(
@@ -172,6 +171,15 @@ def _with_natural_lives(study: Study, site: Site) -> Study:
                 "The library's life of {parts} is a time between replacements, which visits had cut short. The exact "
                 "method takes those visits to be today's, {visits}. Fill in Visits in the record, or run field again.",
                 parts=names_of(study, assumed), visits=frequency_words(parts.past_inspections),
+            )
+        )  # fmt: skip
+    if (far := factors > _FAR_RESTORED).any():
+        warn(
+            Message(
+                "lives.cut_short_far",
+                "Visits took much of the life of {parts}, which the library holds as a time between replacements. The "
+                "quote restores up to {more:.0%}, but only roughly. Run field again with the CRT.",
+                parts=names_of(study, far), more=float(factors.max() - 1),
             )
         )  # fmt: skip
     if (unknown := cut & np.isnan(visits)).any():
@@ -184,7 +192,7 @@ def _with_natural_lives(study: Study, site: Site) -> Study:
                 parts=names_of(study, unknown),
             )
         )  # fmt: skip
-    return replace(study, parts=replace(parts, life_factor=factors, renewals_are_fixed=unknown))
+    return replace(study, parts=replace(parts, first=first, life_factor=factors, renewals_are_fixed=unknown))
 
 
 def _lifeless(site: Site) -> list[Lifeless]:

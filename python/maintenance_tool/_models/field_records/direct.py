@@ -41,6 +41,28 @@ class DirectFit:
     doubt: Doubt
     scatter: Scatter
 
+    def moved_to(self, logs: Floats, scatter: Scatter | None = None, confidence: float = USUAL) -> DirectFit:
+        """Around another ln(shape) and ln(scale). The intervals stay as lopsided; a new `scatter` sets their width."""
+        stretch, doubt = np.ones(2), self.doubt
+        if scatter:
+            stretch = np.sqrt(np.diag(scatter.covariance(confidence)) / np.diag(self.scatter.covariance(confidence)))
+            doubt = _doubt(scatter.covariance(USUAL))
+        reach = np.log([self.shape_interval, self.scale_interval]) - logs_of(self.life)[:, None]
+        shapes, scales = np.exp(np.minimum(logs[:, None] + reach * stretch[:, None], 700))
+        if scatter:
+            shapes[(shapes < SHAPES[0]) | (shapes > SHAPES[1])] = np.nan
+        return DirectFit(Weibull(*np.exp(logs)), tuple(shapes), tuple(scales), doubt, scatter or self.scatter)
+
+
+def logs_of(life: Weibull) -> Floats:
+    """ln(shape) and ln(scale)."""
+    return np.log([life.shape, life.scale])
+
+
+def _doubt(covariance: Floats) -> Doubt:
+    errors = np.sqrt(np.diag(covariance))
+    return Doubt(float(errors[0]), float(errors[1]), float(np.clip(covariance[0, 1] / errors.prod(), -1, 1)))
+
 
 class _Likelihood:
     """The counts' likelihood, for many pairs of ln(shape) and ln(scale) at once."""
@@ -165,8 +187,7 @@ def fit_direct(counts: Counts, confidence: float = 0.95) -> DirectFit:
     errors, (low, high) = np.sqrt(np.diag(covariance)), np.where(np.isnan(shapes), SHAPES, shapes)
     if high / low > WIDEST_SHAPES or not np.all(errors < _LARGEST_ERRORS):
         raise unsettled
-    doubt = Doubt(float(errors[0]), float(errors[1]), float(np.clip(covariance[0, 1] / errors.prod(), -1, 1)))
-    return DirectFit(life, *intervals(confidence), doubt, scatter)
+    return DirectFit(life, *intervals(confidence), _doubt(covariance), scatter)
 
 
 @dataclass(frozen=True)

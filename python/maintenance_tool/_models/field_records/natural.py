@@ -16,9 +16,8 @@ from scipy import special
 from maintenance_tool._arrays import Floats
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._lifetimes.distributions import Weibull
-from maintenance_tool._lifetimes.doubt import Doubt
 from maintenance_tool._models.field_records.counts import Counts
-from maintenance_tool._models.field_records.direct import USUAL, DirectFit, scale_fit_around
+from maintenance_tool._models.field_records.direct import DirectFit, scale_fit_around
 from maintenance_tool._models.field_records.inspected import Expected, expected_renewals
 from maintenance_tool._models.field_records.scatter import scatter_of
 from maintenance_tool._models.field_records.surface import SHAPES
@@ -65,19 +64,7 @@ def fit_natural(
         return NaturalFit(fit, crt, expected)
 
     scatter = scatter_of(on_any_dates, between.life, expected.renewals[0], slopes)
-    stretch = np.sqrt(np.diag(scatter.covariance(confidence)) / np.diag(between.scatter.covariance(confidence)))
-    reach = np.log([between.shape_interval, between.scale_interval]) - logs_of(between.life)[:, None]
-    shapes, scales = np.exp(np.minimum(logs[:, None] + reach * stretch[:, None], 700))
-    shapes[(shapes < SHAPES[0]) | (shapes > SHAPES[1])] = np.nan
-    covariance = scatter.covariance(USUAL)
-    errors = np.sqrt(np.diag(covariance))
-    doubt = Doubt(float(errors[0]), float(errors[1]), float(np.clip(covariance[0, 1] / errors.prod(), -1, 1)))
-    return NaturalFit(DirectFit(life, tuple(shapes), tuple(scales), doubt, scatter), crt, expected)
-
-
-def logs_of(life: Weibull) -> Floats:
-    """ln(shape) and ln(scale)."""
-    return np.log([life.shape, life.scale])
+    return NaturalFit(between.moved_to(logs, scatter, confidence), crt, expected)
 
 
 def lengthened(counts: Counts, visits: Visits, crt: Crt, life: Weibull, keep_shape: bool = False) -> Floats:

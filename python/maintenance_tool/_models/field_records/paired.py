@@ -27,8 +27,8 @@ from maintenance_tool._models.field_records.scatter import Scatter, between_site
 from maintenance_tool._models.field_records.surface import SHAPES
 from maintenance_tool._models.field_records.visits import Loss
 
-_LOG_SHAPES = np.linspace(math.log(SHAPES[0]), math.log(SHAPES[1]), 25)
-_SHAPES = np.exp(_LOG_SHAPES)
+LOG_SHAPES = np.linspace(math.log(SHAPES[0]), math.log(SHAPES[1]), 25)
+_SHAPES = np.exp(LOG_SHAPES)
 _NONE_LEFT = 1e-6  # of a part
 _MOST_COHORTS = 40
 
@@ -144,13 +144,13 @@ def fit_paired(
     if shape:
         shapes = tuple(shape * np.exp(_margins(confidence) * shape_error))
     else:
-        heights = failures * (_LOG_SHAPES - _SHAPES * log_scales) + lives.log_rate.sum(axis=0)
-        ridge = Ridge(_LOG_SHAPES, log_scales, heights, failures * _SHAPES**2).smoothed()
+        heights = failures * (LOG_SHAPES - _SHAPES * log_scales) + lives.log_rate.sum(axis=0)
+        ridge = Ridge(LOG_SHAPES, log_scales, heights, failures * _SHAPES**2).smoothed()
         shape, shape_error = _best_shape(ridge, failures)
         shapes = ridge.extent(_margins(confidence)[1] ** 2 / 2)[0]
 
-    at, crest = math.log(shape), CubicSpline(_LOG_SHAPES, log_scales)
-    share = np.exp(CubicSpline(_LOG_SHAPES, np.log(lives.exposure), axis=1)(at))
+    at, crest = math.log(shape), CubicSpline(LOG_SHAPES, log_scales)
+    share = np.exp(CubicSpline(LOG_SHAPES, np.log(lives.exposure), axis=1)(at))
     expected = np.maximum(failures * share / share.sum(), 1e-9)
     dispersion, spread, freedom = between_sites(
         lives.failures - expected, expected, shape * expected, expected[:, None]

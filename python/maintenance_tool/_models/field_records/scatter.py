@@ -59,7 +59,7 @@ def scatter_of(counts: Counts, life: Weibull, expected: Floats, slopes: Floats) 
     site_slopes = np.column_stack([totals(site, share * slope) for slope in slopes.T])
     last = np.append(first[1:], site.size) - 1
     mean = np.maximum(mean, 1e-9)
-    chance = mean * _variance_ratio(life, counts.start[first], counts.end[last])
+    chance = mean * variance_ratio(life, counts.start[first], counts.end[last])
 
     multinomial = seen[site] @ (share * (1 - share))
     bunching = np.sum((counts.renewals - seen[site] * share) ** 2) / multinomial if multinomial > 1 else 1.0
@@ -83,7 +83,7 @@ def scatter_of(counts: Counts, life: Weibull, expected: Floats, slopes: Floats) 
     return Scatter(inverse @ meat @ inverse, between, freedom, dispersion, spread)
 
 
-def _variance_ratio(life: Weibull, start: Floats, end: Floats) -> Floats:
+def variance_ratio(life: Weibull, start: Floats, end: Floats) -> Floats:
     """Variance over mean of a position's renewals N between two ages: E[N(N - 1)] = 2 * integral M(end - u) dM(u)."""
     logs = np.log(life.shape), np.log(life.scale)
     edges = np.linspace(start, end, _NODES + 1)
