@@ -85,7 +85,7 @@ def test_amounts_dates_and_shares_are_written_as_they_are_there(name, currency, 
 def test_a_long_word_is_hyphenated_only_where_it_does_not_fit():
     text = "Verfügbarkeit: Hochregallager"
     assert [Language("de").hyphenated(text, letters) for letters in (11, 13)] == [
-        "Verfüg-barkeit: Hochregallager",
+        "Verfüg-\nbarkeit: Hochregallager",
         text,
     ]
 

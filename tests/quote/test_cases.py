@@ -217,6 +217,13 @@ def test_long_repairs_get_a_warning(quote):
     assert "MTBF / (MTBF + MTTR) gives 94.34%" in answer["warnings"][0]
 
 
+@pytest.mark.parametrize(("own_age", "warned"), [("", True), (2000, False)])
+def test_a_calendar_rule_on_an_old_machine_asks_when_the_part_was_last_renewed(quote, own_age, warned):
+    hoses = f"{WEIBULL},Replace every (years),Age\nHose,30,55,0,Weibull,4,40000,2,{own_age}"
+    answer = quote("hours_per_year=5000 horizon_years=6 start_age_hours=60000 max_inspections=2", hoses).json
+    assert ("slip.overdue_calendar" in ids(answer)) is warned
+
+
 def test_a_failed_spare_that_is_repaired_at_once(quote):
     pumps = f"{MEAN},Group size,Group needs,Repair at once\nPump,3,500,0,exponential,2000,3,2,yes"
     plan = quote("hours_per_year=8760 horizon_years=5 downtime_hours=36 proposed_plan=0 max_inspections=0", pumps).json[

@@ -155,6 +155,11 @@ def test_with_no_plan_for_today_page_one_claims_no_saving(tool):
     assert max(shares) == 0.99999
 
 
+def test_the_guarantee_says_how_many_hours_it_allows(tool):
+    tool("quote", "--example", "--set=guaranteed_availability=99.6%", "--set=runs=100", "-o", "offer.xlsx")
+    assert any("That allows 15 lost hours in 3,750." in text for text in texts(load_workbook("offer.xlsx")))
+
+
 @needs_libreoffice
 def test_a_whole_site_is_signed_on_page_two_and_recalculates_to_the_same_figures(tool):
     tool("templates", ".")

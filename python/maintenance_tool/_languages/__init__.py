@@ -116,7 +116,7 @@ class Language(Formatter):
         return self.date(value) if isinstance(value, date) else self._figure(format(value, format_spec))
 
     def hyphenated(self, text: str, letters: float) -> str:
-        """The text with a hyphen in each known word that has more letters. Excel would cut such a word anywhere."""
+        """The text with a line break in each known word that has more letters. Excel would cut such a word anywhere."""
         return re.sub(
             r"\w+", lambda word: self._breaks.get(word[0], word[0]) if len(word[0]) > letters else word[0], text
         )
@@ -124,7 +124,7 @@ class Language(Formatter):
     @cached_property
     def _breaks(self) -> dict[str, str]:
         words = self.say(_LONG_WORDS).split() if self.code != ENGLISH else []
-        return {each.replace("-", ""): each for word in words for each in (word, word.capitalize())}
+        return {each.replace("-", ""): each.replace("-", "-\n") for word in words for each in (word, word.capitalize())}
 
     def date(self, day: date, length: str = "long") -> str:
         """A date as it is written there."""

@@ -27,6 +27,7 @@ PAGE_POINTS = 900  # A4 less its margins, at the scale that fits the grid's widt
 _GAP, _HEADING = 10, 22
 _CHART_ROW = 20
 _FEW_ROWS, _PREVIEW_ROWS, _MOST_RUNNING = 10, 20, 300
+_KEPT_WHOLE, _WIDOWS = 20, 4  # rows: the most of a table that is never split; the fewest that go on to a new page
 _MOST_ROWS = PAGE_POINTS // _look.ROW_POINTS
 _FIGURE_SPANS = {1: (10,), 2: (5, 5), 3: (4, 3, 3), 4: (3, 3, 2, 2)}
 
@@ -182,7 +183,7 @@ class Page:
     def running_table(self, table: Table) -> None:
         """A table that goes on from page to page, with its header on each. A very long one gets a sheet of its own."""
         table = self._said(table)
-        if len(table.columns) > COLUMNS or not _FEW_ROWS < len(table.rows) <= _MOST_RUNNING:
+        if len(table.columns) > COLUMNS or not _KEPT_WHOLE < len(table.rows) <= _MOST_RUNNING:
             self.table(table)
             return
         layout, first = TableLayout(table, self.document.language), 0
@@ -191,10 +192,13 @@ class Page:
         while first < len(heights):
             self.keep(extra + sum(heights[first : first + _FEW_ROWS]))
             last = first + max(int(np.searchsorted(np.cumsum(heights[first:]), self.room - extra)), 1)
+            if 0 < len(heights) - last < _WIDOWS < last - first - _WIDOWS:
+                last = len(heights) - _WIDOWS
             marked, note = [at - first for at in table.highlight], table.note if last >= len(heights) else ""
             piece = replace(table, rows=table.rows[first:last], highlight=marked, note=note, spans=layout.spans)
             self._on_grid(piece, table.title, math.inf)
-            first = last
+            if (first := last) < len(heights):
+                self.turn()
 
     def _said(self, table: Table) -> Table:
         """In the document's language, which the layout depends on."""

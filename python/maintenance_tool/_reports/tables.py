@@ -26,7 +26,7 @@ _TALLEST_ROW = 409  # Excel's limit, in points
 def lines(text: str, width: float, size: float = 11) -> int:
     """How many lines a text takes in cells so many characters wide. It errs towards more."""
     fitting = max(int(width * 1.08 * 11 / size), 1)
-    return 1 if len(text) <= fitting else len(textwrap.wrap(text, fitting))
+    return sum(1 if len(line) <= fitting else len(textwrap.wrap(line, fitting)) for line in text.split("\n"))
 
 
 def merge(sheet: Any, row: int, column: int, columns: int) -> None:
@@ -102,7 +102,8 @@ class TableLayout:
         spans = [1] * len(longest)
         for _ in range(COLUMNS - len(spans)):
             lack = [
-                min(size, 2 * _WIDEST_TEXT) / (span * COLUMN_WIDTH) for size, span in zip(longest, spans, strict=True)
+                min(size + 1.5, 2 * _WIDEST_TEXT) / (span * COLUMN_WIDTH)
+                for size, span in zip(longest, spans, strict=True)
             ]
             tight = max(range(len(spans)), key=lack.__getitem__)
             spans[tight if lack[tight] > 1 else min(range(len(spans)), key=lambda at: (spans[at] - (at == 0), at))] += 1

@@ -68,6 +68,13 @@ def _of_the_site(study: Study) -> Iterator[Message]:
             "contract."
         )
         yield Message("slip.idle_calendar", template, parts=names_of(study, idle))
+    overdue = parts.age_hours > study.policy.replace_every * parts.hours_per_year
+    if (overdue := overdue & (parts.age_hours == machines.age_hours[machine])).any():
+        template = (
+            "The calendar renews {parts} from the start of the contract only, so none is taken to have been renewed "
+            "that way before. If they were, enter the hours since then as their Age."
+        )
+        yield Message("slip.overdue_calendar", template, parts=names_of(study, overdue))
     if study.overhauls and parts.is_rate.any():
         template = "No overhaul renews {parts}, whose life is a renewal rate and has no age to set back."
         yield Message("slip.overhauled_rate", template, parts=names_of(study, parts.is_rate))

@@ -245,14 +245,30 @@ def _rates(quoted: Quoted) -> Message:
 
 
 def _guarantee(study: Study, offers: list[str]) -> Message:
-    contract = study.contract
+    contract, machines, year = study.contract, study.machines, study.timeline.hours_per_year
+    level = contract.guaranteed_availability or 0
+    shares = [
+        public("guarantee.share", "{machine} {share}", machine=name, share=words.percent(share))
+        for name, share in zip(machines.names, machines.flow_share.tolist(), strict=True)
+    ]
     return sentences(
         public(
             "guarantee.level",
             "With {offers} we guarantee {share} availability in each year, counting the hours lost to failures of the "
             "listed parts and to our work.",
-            offers=words.listing(offers), share=words.percent(contract.guaranteed_availability or 0),
+            offers=words.listing(offers), share=words.percent(level),
         ),
+        public(
+            "guarantee.allowance", "That allows {hours:,g} lost hours in {year:,.0f}.",
+            hours=round((1 - level) * year, 2), year=year,
+        ),
+        public(
+            "guarantee.site",
+            "Each machine's lost time counts as a share of its own hours, times its share of the output: {shares}.",
+            shares=words.listing(shares, len(shares)),
+        )
+        if machines.named
+        else None,
         public("guarantee.penalty", "We pay {amount} for each further hour lost.",
             amount=exact_money(study, contract.penalty_rate))
         if contract.penalty_rate

@@ -208,12 +208,9 @@ def _against_today(lead: Offered, today: Offered | None) -> str:
 def _chart(workings: Workings) -> Chart:
     """An offer that is many times as dear would flatten the others, so it stands in the table only."""
     study, lead = workings.solution.study, _lead(workings)
-    dearest = _DEAREST_CHARTED * (lead.offered.cost.trmc or math.inf)
-    shown = [
-        each
-        for each in workings.offers
-        if each.offered.cost.trmc <= dearest or each.offered is workings.quoted.offering.today
-    ]
+    today = workings.quoted.offering.today
+    dearest = max(_DEAREST_CHARTED * (lead.offered.cost.trmc or math.inf), 2 * today.cost.trmc if today else 0)
+    shown = [each for each in workings.offers if each.offered.cost.trmc <= dearest]
     shown = [each for each in shown if not math.isnan(each.offered.yearly().total)] or [lead]
     series = [
         Series(_SERVICE, [_with_fee(workings, each, each.by_use, lacking=None) for each in shown], colour=0),
