@@ -16,7 +16,7 @@ from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._files.access import shipped
 from maintenance_tool._portfolio import folder as folders
 from maintenance_tool._portfolio.folder import Request, quote_folder
-from maintenance_tool._portfolio.study import quote_study
+from maintenance_tool._portfolio.study import Orders, quote_study
 from maintenance_tool._workbook.build import library_bytes, study_draft
 from maintenance_tool._workbook.contents import Contents, example_contents
 from support.portfolio import study
@@ -197,7 +197,7 @@ def test_a_fault_of_our_own_is_reported_with_its_study(tool, tmp_path, in_this_p
     fill(tmp_path / "in", {"a.xlsx": study()})
     monkeypatch.delenv("MAINTENANCE_TOOL_DEBUG")
     monkeypatch.setattr(_api, "run", lambda *_: 1 / 0)
-    assert "ZeroDivisionError" in quote_study(Path("in/a.xlsx"), (), None, False).reason
+    assert "ZeroDivisionError" in quote_study(Path("in/a.xlsx"), (), None, False, None, Orders()).reason
     assert tool("portfolio", "in").code == 1
 
 

@@ -17,7 +17,8 @@ from maintenance_tool._errors import InputError, lacks_space, unexpected
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
-    "portfolio": "Quote every study in a folder, and rank the customers by the saving on offer.",
+    "review": "Put a running contract's orders against its quote, and re-price the years left.",
+    "portfolio": "Quote every study in a folder, rank the savings on offer, and review the running contracts.",
     "versus": "Set studies side by side, such as keep against replace, on a page for the customer.",
     "new": "Write a study filled with the examples: .xlsm with buttons, or plain .xlsx.",
     "templates": "Copy the quote template and the blank data tables to a folder.",

@@ -7,6 +7,7 @@ import json
 import sys
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from maintenance_tool import _analyses, _api
@@ -15,7 +16,7 @@ from maintenance_tool._analyses.result import Result
 from maintenance_tool._cli.terminal import progress_bar, summary
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._workbook.earlier_reports import check_pdf_path
-from maintenance_tool._workbook.sources import Sources, table_specs
+from maintenance_tool._workbook.sources import RECORD_TABLES, Sources, table_specs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +42,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "--issue", action="store_true", help="add this version to the record in the study, or in the --issued file"
         )
+        parser.add_argument(
+            "--site", metavar="NAME", help="quote this site of the Sites table, by its own record; part several with ;"
+        )
+        add_record_options(parser)
     if analysis.finds_lifetimes:
         parser.add_argument(
             "--save-to-library", type=Path, metavar="LIBRARY.xlsx", help="add the lifetimes to this library file"
@@ -70,6 +75,23 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_record_options(parser: argparse.ArgumentParser) -> None:
+    """Declare the options that give work orders to a command other than `field`."""
+    for name in RECORD_TABLES:
+        parser.add_argument(
+            f"--{name}", type=Path, metavar="FILE", help=f"the {name.title()} table of field, from a file"
+        )
+    parser.add_argument("--since", metavar="DATE", help="the first day for which the orders are complete")
+    parser.add_argument("--until", metavar="DATE", help="the last day for which the orders are complete")
+
+
+def record_sources(arguments: argparse.Namespace) -> tuple[list[tuple[str, str, Place]], dict[str, Path]]:
+    """The settings and tables that those options give."""
+    days = (("window_start", arguments.since, Place("--since")), ("window_end", arguments.until, Place("--until")))
+    settings = [each for each in days if each[1]]
+    return settings, {name: path for name in RECORD_TABLES if (path := getattr(arguments, name))}
+
+
 def parse_settings(pairs: Sequence[str]) -> list[tuple[str, str, Place]]:
     """The values of `--set`."""
     settings = []
@@ -88,6 +110,10 @@ def run(arguments: argparse.Namespace) -> int:
     analysis = _analyses.load(arguments.command)
     tables = {name: path for name in table_specs(analysis) if (path := getattr(arguments, name))}
     sources = Sources(arguments.study, arguments.example, parse_settings(arguments.set), tables)
+    if analysis.name == "quote":
+        settings, files = record_sources(arguments)
+        settings += [("existing_site", arguments.site, Place("--site"))] * (arguments.site is not None)
+        sources = replace(sources, settings=[*sources.settings, *settings], tables=tables | files)
     report = arguments.output
     if report is None and not arguments.json:
         named = arguments.study or next(iter(tables.values()), None)

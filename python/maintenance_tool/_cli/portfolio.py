@@ -8,13 +8,15 @@ import sys
 import textwrap
 from pathlib import Path
 
+from maintenance_tool._analyses import load
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.quote import ANALYSIS
-from maintenance_tool._cli.analysis import add_set_option, parse_settings
+from maintenance_tool._cli.analysis import add_record_options, add_set_option, parse_settings, record_sources
 from maintenance_tool._cli.terminal import progress_bar, summary
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import write_whole
 from maintenance_tool._portfolio.folder import Request, quote_folder
+from maintenance_tool._portfolio.study import Orders
 from maintenance_tool._portfolio.summary import summarise
 from maintenance_tool._portfolio.workers import cores
 from maintenance_tool._workbook.earlier_reports import check_report_path
@@ -30,13 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON alone; write files only with -o or --quotes")
     parser.add_argument("--library", type=Path, metavar="FILE", help="a lifetime library, in place of each study's")
+    add_record_options(parser)
     parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
     parser.add_argument("--jobs", type=int, metavar="N", help="how many to quote at once; by default one for each core")
     parser.epilog = '--set changes every study for this run. "maintenance-tool quote --help" lists the settings.'
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Quote and rank. The exit code is 0 only if every study was quoted."""
+    """Quote and rank. The exit code is 0 only if every study was quoted, and every signed contract reviewed."""
     request = _request(arguments)
     with progress_bar() as progress:
         portfolio = quote_folder(request, progress)
@@ -53,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(shown, flush=True)
         for each in portfolio.failed:
             print(f"{each.study} was not quoted:\n{textwrap.indent(each.reason, '  ')}", file=sys.stderr)
+        for quoted in (each for each in portfolio.quoted if each.not_reviewed):
+            print(f"{quoted.study} was not reviewed:\n{textwrap.indent(quoted.not_reviewed, '  ')}", file=sys.stderr)
         for warning in result.warnings:
             print(f"Warning: {warning}", file=sys.stderr)
     stream, count = sys.stderr if arguments.json else sys.stdout, len(portfolio.quoted)
@@ -60,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Wrote {counted(count, 'quote')} in {request.quotes}", file=stream)
     if request.summary:
         print(f"Wrote {request.summary}", file=stream)
-    return min((2 if each.bad_input else 1 for each in portfolio.failed), default=0)
+    return min((2 if each.bad_input else 1 for each in portfolio.failed), default=2 * bool(result.data["not_reviewed"]))
 
 
 def _request(arguments: argparse.Namespace) -> Request:
@@ -70,7 +75,23 @@ def _request(arguments: argparse.Namespace) -> Request:
     if report is None and not arguments.json:
         report = Path(f"{arguments.folder.resolve().name or 'studies'}-portfolio.xlsx")
     quotes = arguments.quotes or (report and report.parent / f"{report.stem}-quotes")
-    settings = parse_settings(arguments.set)
+    settings, (until, tables) = parse_settings(arguments.set), record_sources(arguments)
+    reading = [each for each in settings if _is_for_orders(each[0], bool(tables))]
+    settings, orders = [each for each in settings if each not in reading], Orders(tables, [*reading, *until])
     return Request(
-        arguments.folder, quotes, report, settings, arguments.template, arguments.jobs or cores(), arguments.library
+        arguments.folder,
+        quotes,
+        report,
+        settings,
+        arguments.template,
+        arguments.jobs or cores(),
+        arguments.library,
+        orders,
     )
+
+
+def _is_for_orders(name: str, has_file: bool) -> bool:
+    """Whether a setting tells how to read work orders, and not how to quote."""
+    if own := ANALYSIS.setting(name):
+        return has_file and own.name in ("codes", "column_names")
+    return load("field").setting(name) is not None

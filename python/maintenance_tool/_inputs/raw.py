@@ -81,3 +81,4 @@ class RawInputs:
     note: str = ""  # where an example's data come from
     borrowed: RawInputs | None = None
     is_example: bool = False  # still marked as one of our examples, in whole or in part
+    account: str = ""  # how some of them were made from other data

@@ -15,13 +15,13 @@ from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.lifetime_inputs import LIBRARY, LIFETIME_TABLES
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._errors import InputError, faults_of
-from maintenance_tool._files.access import write_whole
+from maintenance_tool._files.access import open_input, write_whole
 from maintenance_tool._inputs.checked import Progress, check, no_progress
 from maintenance_tool._inputs.raw import RawInputs
-from maintenance_tool._portfolio.study import Failed, Quoted, Settings, quote_study
+from maintenance_tool._portfolio.study import Failed, Orders, Quoted, quote_study
 from maintenance_tool._portfolio.workers import Died, in_workers
 from maintenance_tool._workbook.earlier_reports import check_report_path, is_replaceable_report
-from maintenance_tool._workbook.sources import table_file
+from maintenance_tool._workbook.sources import Settings, table_file
 
 _ENDINGS = (".xlsx", ".xlsm", ".xls")
 _QUOTE = "-quote.xlsx"
@@ -39,6 +39,7 @@ class Request:
     template: Path | None = None
     jobs: int = 1
     library: Path | None = None
+    orders: Orders = field(default_factory=Orders)
 
 
 @dataclass
@@ -65,6 +66,7 @@ def quote_folder(request: Request, progress: Progress = no_progress) -> Portfoli
         template=request.template,
         with_report=bool(request.quotes),
         library=request.library,
+        orders=request.orders,
     )
     with closing(in_workers(work, workbooks, request.jobs)) as answers:
         for done, (study, answer) in enumerate(answers, 1):
@@ -98,12 +100,16 @@ def _check(request: Request) -> None:
     if request.library:
         raw = RawInputs(tables=table_file(request.library, ANALYSIS, LIBRARY, RawInputs()))
         check((), LIFETIME_TABLES, raw).stop_if_faulty()
+    for path in request.orders.tables.values():
+        open_input(path).close()
     if request.template:
         from maintenance_tool._reports.template import load_template
 
         load_template(request.template)
     if request.summary:
-        check_report_path(request.summary, [*filter(None, [request.template, request.library])])
+        check_report_path(
+            request.summary, [*filter(None, [request.template, request.library]), *request.orders.tables.values()]
+        )
     if request.quotes and os.path.isdir(request.quotes) and request.quotes.samefile(request.folder):
         raise InputError(
             f"{request.quotes} holds the studies, and the quotes need a folder of their own. Name another."

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from maintenance_tool import _api
+from maintenance_tool._analyses import load
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._analyses.quote.inputs import COMPONENTS
 from maintenance_tool._analyses.result import Result
-from maintenance_tool._errors import InputError, Place, unexpected
-from maintenance_tool._files.workbooks import open_book
-from maintenance_tool._workbook.sources import Sources
+from maintenance_tool._errors import InputError, unexpected
+from maintenance_tool._files.workbooks import SavedBook, open_book
+from maintenance_tool._workbook.sources import Settings, Sources, gather, setting_text
 from maintenance_tool._workbook.study import VERSION_NAME, table_name
-
-Settings = Sequence[tuple[str, Any, Place]]
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,17 @@ class Quoted:
     price: dict[str, float] | None
     warnings: list[str]
     quote: str | None = None
+    review: dict[str, Any] | None = None  # of a signed contract; these three are not among a study's keys
+    not_reviewed: str = ""
+    is_unsigned: bool = False  # though a quote was issued
+
+
+@dataclass(frozen=True)
+class Orders:
+    """The work orders for every review, in place of each study's own; and the settings by which to read them."""
+
+    tables: Mapping[str, Path] = field(default_factory=dict)
+    settings: Settings = ()
 
 
 @dataclass(frozen=True)
@@ -51,29 +61,60 @@ class Failed:
 
 
 def quote_study(
-    path: Path, settings: Settings, template: Path | None, with_report: bool, library: Path | None = None
+    path: Path, settings: Settings, template: Path | None, with_report: bool, library: Path | None, orders: Orders
 ) -> tuple[Quoted, bytes] | Failed | None:
     """The figures and the customer's file; or why there are none; or None if the file is no study."""
     try:
-        if not _is_for_quoting(path):
+        book = open_book(path)
+        if not _is_for_quoting(path, book):
             return None
-        result = _api.run(
-            ANALYSIS, Sources(path, None, settings, {"library": library} if library else {}), _api.Outputs()
+        is_existing, is_signed = (
+            setting_text(ANALYSIS, name, book, settings) for name in ("existing_site", "signed_version")
         )
+        with_orders = Sources(path, None, [*settings, *orders.settings], orders.tables)
+        sources = with_orders if is_existing else Sources(path, None, settings)
+        tables = {**sources.tables, **({"library": library} if library else {})}
+        result = _api.run(ANALYSIS, replace(sources, tables=tables), _api.Outputs())
+        quoted = _figures(path, result)
+        if is_signed:
+            quoted = _with_review(quoted, with_orders)
+        else:
+            quoted = replace(quoted, is_unsigned=result.data["in_record"] or result.data["version"] > 1)
         if not with_report:
-            return _figures(path, result), b""
+            return quoted, b""
         from maintenance_tool._reports import report_bytes
 
-        return _figures(path, result), report_bytes(ANALYSIS, result, template)
+        return quoted, report_bytes(ANALYSIS, result, template)
     except InputError as error:
         return Failed(path.name, str(error))
     except Exception as error:
         return Failed(path.name, unexpected(error), bad_input=False)
 
 
-def _is_for_quoting(path: Path) -> bool:
+def _with_review(quoted: Quoted, sources: Sources) -> Quoted:
+    """A review that fails leaves the quote standing."""
+    from maintenance_tool._analyses.review.result import review_contract
+
+    try:
+        return replace(quoted, review=review_contract(gather(load("field"), sources)).as_json())
+    except InputError as error:
+        return replace(quoted, not_reviewed=str(error))
+    except Exception as error:
+        return replace(quoted, not_reviewed=unexpected(error))
+
+
+def currency_code(currency: str) -> str:
+    """What tells currencies apart."""
+    return "EUR" if currency == "€" else currency.upper()
+
+
+def printable(words: str) -> str:
+    """A file's name may hold characters that a workbook cannot."""
+    return "".join(letter if letter.isprintable() else " " for letter in words)
+
+
+def _is_for_quoting(path: Path, book: SavedBook | None) -> bool:
     """A file that cannot be opened may well be a study, so it is an error. So is a study that has lost some names."""
-    book = open_book(path)
     if book is None:
         if path.suffix.lower() == ".xls":  # many programs export text under this ending
             return False

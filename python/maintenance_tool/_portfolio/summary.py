@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from maintenance_tool._analyses.formats import listed, text
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._analyses.quote.example import posisorter
 from maintenance_tool._analyses.result import Chart, Figure, Format, Result, Series, Table
+from maintenance_tool._portfolio.contracts import contracts_section
 from maintenance_tool._portfolio.folder import Portfolio, Request
-from maintenance_tool._portfolio.study import Quoted
+from maintenance_tool._portfolio.study import Quoted, currency_code, printable
 
 _BARS = 10
 _LONGEST_LABEL = 40
 _FAULTS_SHOWN = 4
+_OF_REVIEWS = ("review", "not_reviewed", "is_unsigned")
 
 Rankings = dict[str, list[Quoted]]
 
@@ -26,6 +27,7 @@ def summarise(portfolio: Portfolio, request: Request) -> Result:
     rankings = _rankings(portfolio.quoted)
     totals = {currency: sum(each.saving_per_year for each in ranked) for currency, ranked in rankings.items()}
     tables = [_ranking_table(currency, ranked) for currency, ranked in rankings.items()]
+    contracts = contracts_section(portfolio.quoted)
     return Result(
         _headline(portfolio, totals),
         figures=[
@@ -33,9 +35,15 @@ def summarise(portfolio: Portfolio, request: Request) -> Result:
             Figure("Studies quoted", len(portfolio.quoted), "integer"),
             Figure("Studies not quoted", len(portfolio.failed), "integer"),
         ],
-        notes=_notes(rankings),
+        notes=[*_notes(rankings), *contracts.notes],
         charts=[_chart(currency, ranked) for currency, ranked in rankings.items() if len(ranked) > 1],
-        tables=[*tables[:1], _failure_table(portfolio), *tables[1:], *_other_tables(portfolio, rankings)],
+        tables=[
+            *tables[:1],
+            _failure_table(portfolio),
+            *tables[1:],
+            *contracts.tables,
+            *_other_tables(portfolio, rankings),
+        ],
         assumptions=[
             "A saving is the customer's: the maintenance cost (TRMC) of today's visits, less that of the plan which "
             "the quote proposes. It includes downtime, and is an expected value.",
@@ -43,13 +51,13 @@ def summarise(portfolio: Portfolio, request: Request) -> Result:
             "study's horizon, at that study's discount and inflation rates.",
             "Nothing is converted between currencies. Each has its own ranking and its own total.",
         ],
-        warnings=[_printable(each) for each in _warnings(portfolio, rankings, request)],
-        data=_data(portfolio, rankings, totals),
+        warnings=[*map(printable, _warnings(portfolio, rankings, request)), *contracts.warnings],
+        data=_data(portfolio, rankings, totals) | contracts.data,
         title="Portfolio: savings on offer",
         settings=[
-            Figure("Folder of studies", _printable(str(request.folder.resolve()))),
-            *([Figure("Folder of quotes", _printable(str(request.quotes.resolve())))] if request.quotes else []),
-            *(Figure(f"{name}, in every study", _printable(value) or "blank") for name, value, _ in request.settings),
+            Figure("Folder of studies", printable(str(request.folder.resolve()))),
+            *([Figure("Folder of quotes", printable(str(request.quotes.resolve())))] if request.quotes else []),
+            *(Figure(f"{name}, in every study", printable(value) or "blank") for name, value, _ in request.settings),
         ],
     )
 
@@ -58,14 +66,9 @@ def _rankings(quoted: Sequence[Quoted]) -> Rankings:
     """The studies of each currency, largest saving first. The currency with most studies leads."""
     groups: dict[str, list[Quoted]] = defaultdict(list)
     for each in quoted:
-        groups["EUR" if each.currency == "€" else each.currency.upper()].append(each)
+        groups[currency_code(each.currency)].append(each)
     order = sorted(groups, key=lambda currency: (-len(groups[currency]), currency))
     return {currency: sorted(groups[currency], key=lambda each: -each.saving_per_year) for currency in order}
-
-
-def _printable(words: str) -> str:
-    """A file's name may hold characters that a workbook cannot."""
-    return "".join(letter if letter.isprintable() else " " for letter in words)
 
 
 def _studies(count: int) -> str:
@@ -73,7 +76,7 @@ def _studies(count: int) -> str:
 
 
 def _name(quoted: Quoted) -> str:
-    return _printable(quoted.customer or quoted.study)
+    return printable(quoted.customer or quoted.study)
 
 
 def _headline(portfolio: Portfolio, totals: dict[str, float]) -> str:
@@ -117,7 +120,7 @@ def _ranking_table(currency: str, ranked: Sequence[Quoted]) -> Table:
     ]  # fmt: skip
     rows = [
         (
-            _name(each), _printable(each.study), rank, each.saving_per_year, each.saving_share,
+            _name(each), printable(each.study), rank, each.saving_per_year, each.saving_share,
             _visits(each.current_inspections), _visits(each.proposed_inspections), each.method,
         )
         for rank, each in enumerate(ranked, 1)
@@ -131,7 +134,7 @@ def _failure_table(portfolio: Portfolio) -> Table:
         lines = each.reason.splitlines()
         if (more := len(lines) - _FAULTS_SHOWN - 1) > 1:  # the last line may be about the earlier quote
             lines[_FAULTS_SHOWN:-1] = [f'There are {more:,} more faults, which "maintenance-tool quote" lists.']
-        rows += [(_printable(each.study), _printable(line)) for line in lines]
+        rows += [(printable(each.study), printable(line)) for line in lines]
     return Table("Not quoted", (("Study", "text"), ("Reason", "text")), rows, terminal=False)
 
 
@@ -142,14 +145,14 @@ def _other_tables(portfolio: Portfolio, rankings: Rankings) -> list[Table]:
     ]  # fmt: skip
     prices = [
         (
-            _name(each), _printable(each.study), currency, Figure("", price["fee"], "money"),
+            _name(each), printable(each.study), currency, Figure("", price["fee"], "money"),
             price["contract_years"], price["expected_margin"],
             chance if (chance := price["chance_of_loss"]) is None or chance >= 0.001 else "under 0.1%",
         )
         for currency, ranked in rankings.items() for each in ranked if (price := each.price)
     ]  # fmt: skip
-    warnings = [(_printable(each.study), _printable(line)) for each in portfolio.quoted for line in each.warnings]
-    others = [(_printable(name),) for name in portfolio.passed_over]
+    warnings = [(printable(each.study), printable(line)) for each in portfolio.quoted for line in each.warnings]
+    others = [(printable(name),) for name in portfolio.passed_over]
     return [
         Table("Full-service fees", columns, prices, "For the studies that price a contract.", terminal=False),
         Table("Warnings in the quotes", (("Study", "text"), ("Warning", "text")), warnings, terminal=False),
@@ -197,7 +200,11 @@ def _data(portfolio: Portfolio, rankings: Rankings, totals: dict[str, float]) ->
             for currency, ranked in rankings.items()
         ],
         "studies": [
-            {"rank": rank, **asdict(each), "currency": currency}
+            {
+                "rank": rank,
+                **{name: value for name, value in vars(each).items() if name not in _OF_REVIEWS},
+                "currency": currency,
+            }
             for currency, ranked in rankings.items()
             for rank, each in enumerate(ranked, 1)
         ],

@@ -105,13 +105,17 @@ class Contract:
         term = self.term(timeline)
         share = 0.0 if self.cost_share is None else self.cost_share
         work = share * (covered[:, : self.years] + offer.extras * term.spans) @ term.weights
-        penalty = np.zeros(work.size)
-        if offer.guaranteed and self.guaranteed_availability is not None:
-            allowed = (1 - self.guaranteed_availability) * term.hours_per_year * term.spans
-            owed = self.penalty_rate * np.maximum(hours_lost[:, : self.years] - allowed, 0.0)
-            cap = math.inf if self.penalty_cap is None else self.penalty_cap
-            penalty = np.minimum(owed, cap * term.spans) @ term.discount
+        penalty = self.penalties(offer, timeline, hours_lost) @ term.discount
         return np.stack([work, penalty, work + penalty])
+
+    def penalties(self, offer: Offer, timeline: Timeline, hours_lost: Floats) -> Floats:
+        """What a guarantee costs, by run and year of the term."""
+        if not offer.guaranteed or self.guaranteed_availability is None:
+            return np.zeros((len(hours_lost), self.years))
+        term = self.term(timeline)
+        allowed = (1 - self.guaranteed_availability) * term.hours_per_year * term.spans
+        owed = self.penalty_rate * np.maximum(hours_lost[:, : self.years] - allowed, 0.0)
+        return np.minimum(owed, (math.inf if self.penalty_cap is None else self.penalty_cap) * term.spans)
 
     def price(self, offer: Offer, timeline: Timeline, burden: Burden | None) -> Fee | None:
         """The fee whose present value is the cost at the chosen confidence, divided by 1 - margin; or the typed one.

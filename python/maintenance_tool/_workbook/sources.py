@@ -7,18 +7,24 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from maintenance_tool._analyses import load
 from maintenance_tool._analyses.analysis import Analysis, example_inputs, override
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._files.delimited import delimited_grid
 from maintenance_tool._files.sheets import best_sheet
-from maintenance_tool._files.workbooks import open_book
+from maintenance_tool._files.workbooks import Book, open_book
 from maintenance_tool._inputs.checked import reading_options
+from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._inputs.raw import Grid, RawInputs
 from maintenance_tool._messages import Message
 from maintenance_tool._workbook.findings import TABLE as FINDINGS_TABLE
 from maintenance_tool._workbook.names import find
-from maintenance_tool._workbook.study import is_study, not_a_study, read_study, read_table
+from maintenance_tool._workbook.study import is_study, not_a_study, read_study, read_table, setting_name
+
+Settings = Sequence[tuple[str, Any, Place]]
+RECORD_TABLES = ("orders", "sites", "failures")  # of field, which a quote and a review also read
+_EXISTING_SITE = "existing_site"
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Sources:
 
     study: Path | None = None
     example: str | None = None  # "" for the default example
-    settings: Sequence[tuple[str, Any, Place]] = ()
+    settings: Settings = ()
     tables: Mapping[str, Path] = field(default_factory=dict)
 
     @property
@@ -43,17 +49,48 @@ def table_specs(analysis: Analysis) -> dict[str, TableSpec]:
 
 def gather(analysis: Analysis, sources: Sources) -> RawInputs:
     """The raw inputs: the study or example first, then whatever replaces part of it."""
-    files = dict(sources.tables)
-    raw = RawInputs(borrowed=RawInputs() if analysis.borrows else None)
     if sources.study and sources.example is not None:
         raise InputError(f"Give either {sources.study} or the example, not both.")
+    book = open_book(sources.study) if sources.study else None
+    if site := setting_text(analysis, _EXISTING_SITE, book, sources.settings):
+        return _for_site(_gathered(load("field"), sources, book), site)
+    has_window = any(name.startswith("window_") for name, _, _ in sources.settings)
+    if analysis.setting(_EXISTING_SITE) and (has_window or sources.tables.keys() & RECORD_TABLES):
+        raise InputError("Work orders bear on a quote only for an existing customer. Add --site NAME.")
+    return _gathered(analysis, sources, book)
+
+
+def study_inputs(book: Book, analysis: Analysis) -> RawInputs:
+    """What an open study gives an analysis to run on."""
+    site = setting_text(analysis, _EXISTING_SITE, book)
+    return _for_site(read_study(book, load("field")), site) if site else read_study(book, analysis)
+
+
+def setting_text(analysis: Analysis, name: str, book: Book | None, changed: Settings = ()) -> str:
+    """A setting that decides what else is read: as it is changed for this run, or else as the study has it."""
+    if not (setting := analysis.setting(name)):
+        return ""
+    values = [value for each, value, _ in changed if analysis.setting(each) is setting]
+    if not values and book and is_study(book):
+        values = [book.at(find(book, setting_name(analysis, setting)))]
+    return clean_text(values[-1]) if values else ""
+
+
+def _for_site(raw: RawInputs, site: str) -> RawInputs:
+    from maintenance_tool._analyses.existing_site import quote_inputs
+
+    return quote_inputs(raw, site)
+
+
+def _gathered(analysis: Analysis, sources: Sources, book: Book | None) -> RawInputs:
+    files = dict(sources.tables)
+    raw = RawInputs(borrowed=RawInputs() if analysis.borrows else None)
     if sources.example is not None:
         raw = example_inputs(analysis, sources.example)
     elif sources.study:
-        book = open_book(sources.study)
         if book and is_study(book):
             raw = read_study(book, analysis, without=files)
-            if not raw.settings:
+            if not raw.settings and not (raw.borrowed and raw.borrowed.settings):
                 of_findings = find(book, FINDINGS_TABLE)
                 kind, flag = (
                     ("a file of findings", "--findings") if of_findings else ("a lifetime library", "--library")

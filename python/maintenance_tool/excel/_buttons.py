@@ -29,7 +29,7 @@ from maintenance_tool._messages import is_confidential, public
 from maintenance_tool._workbook import scenarios, snapshot, supplier_view
 from maintenance_tool._workbook.answer import show_result, unfold_used_columns, wipe_supplier_view
 from maintenance_tool._workbook.banner import NOT_DONE, status_name
-from maintenance_tool._workbook.sources import table_file
+from maintenance_tool._workbook.sources import study_inputs, table_file
 from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read_study, setting_name, table_name
 from maintenance_tool._workbook.tables import checked_rows, write_table
 from maintenance_tool.excel import _examples, _folders, _xlwings
@@ -98,7 +98,7 @@ class _Press:
         self.checked_inputs = True
         if analysis.name == "quote":
             self.fold_internal(shown=internal)
-        raw, inputs = read_study(book, analysis), snapshot.take(book, analysis)
+        raw, inputs = study_inputs(book, analysis), snapshot.take(book, analysis)
         unfold_used_columns(book, analysis)
         result = analyse(analysis, raw)
         snapshot.forget(book, analysis)
@@ -272,7 +272,7 @@ def _compare_scenarios(press: _Press) -> str:
 def _versus_study(press: _Press) -> str:
     from maintenance_tool._versus.studies import Source, from_file
 
-    own = Source(public("versus.ours", "Our proposal"), read_study(press.book, press.analysis))
+    own = Source(public("versus.ours", "Our proposal"), study_inputs(press.book, press.analysis))
     return _compare(press, [own, from_file(press.chosen_file())])
 
 

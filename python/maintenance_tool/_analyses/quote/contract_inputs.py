@@ -67,6 +67,18 @@ SETTINGS = (
               unit="days", default=30, minimum=1, maximum=1096),
         advanced=True,
     ),
+    *in_group(
+        "Once it is signed",
+        Field("signed_version", "Signed version", "integer",
+              "The issued version that the customer signed. With it, portfolio reviews the contract.", minimum=1),
+        Field("signed_offer", "Signed offer", "text",
+              "The offer that they chose. Blank is the one that led the quote."),
+        Field("signed_start", "Started on", "date", "Blank is the start that the signed version states."),
+        Field("site", "Site in the orders", "text",
+              "What the work orders call this site; part several with semicolons. Blank is the names under Machines, "
+              "or else the Customer."),
+        advanced=True,
+    ),
 )
 
 OFFERS = TableSpec(

@@ -72,6 +72,9 @@ _BASIC = (
         Field("start_age_hours", "Machine age at the start", "number",
               "For a machine already in service: the operating hours that it has run.",
               unit="hours", default=0, minimum=0, maximum=_limits.YEARS * 8784),
+        Field("existing_site", "Existing site", "text",
+              "Takes the machines, ages and positions of this site from the Sites table, and its own record from the "
+              "work orders. Part several with semicolons."),
         Field("discount_rate", "Discount rate", "share",
               "The yearly rate at which future costs are discounted, such as 8%.", default=0, maximum=0.5),
         Field("inflation_rate", "Inflation rate", "share", "The yearly growth of all prices, such as 2%.",

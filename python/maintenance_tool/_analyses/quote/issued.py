@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maintenance_tool._inputs.fields import Field, TableSpec, same_name
+from maintenance_tool._inputs.raw import Row
 from maintenance_tool._inputs.table import InputTable
 
 # fmt: off
@@ -83,6 +84,25 @@ class Version:
             yield from ([_RULE, offer.name, None, None, None, rule] for rule in offer.rules)
         for table, rows in self.inputs.items():
             yield from ([table, None, None, None, None, row] for row in rows)
+
+
+def filled_cells(table: InputTable) -> list[Details]:
+    """Each row of a checked table, without its blanks and its defaults."""
+    rows: list[Details] = [{} for _ in range(len(table))]
+    for column in table.spec.columns:
+        values: Any = table[column.name]
+        for row, value in zip(rows, values.tolist() if isinstance(values, np.ndarray) else values, strict=True):
+            if value == value and value not in (None, "", column.default):
+                row[column.name] = value
+    return rows
+
+
+def as_table(spec: TableSpec, rows: list[Details]) -> list[Row]:
+    """Such rows under a header again."""
+    columns = [each for each in spec.columns if each.required or any(row.get(each.name) is not None for row in rows)]
+    cells = ([row.get(each.name) for each in columns] for row in rows)
+    spelt = ([("no", "yes")[cell] if isinstance(cell, bool) else cell for cell in row] for row in cells)
+    return [[each.heading for each in columns], *spelt]
 
 
 def _json(details: Any) -> str:

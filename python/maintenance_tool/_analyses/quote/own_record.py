@@ -115,9 +115,10 @@ def _evidence(study: Study, site: Site, group: Ints, policy: Policy) -> Evidence
     return Evidence(group, table["worn"], expected, table["to_hours"][group])
 
 
-def own_record_section(counts: list[OwnCount]) -> Section:
+def own_record_section(counts: list[OwnCount], account: str) -> Section:
     """The customer is told that the record counts; the factors are know-how, like the lives."""
-    section = Section({"own_record": [each._asdict() for each in counts] or None})
+    section = Section({"own_record": [each._asdict() for each in counts] or None, "how_read": account or None})
+    section.notes += filter(None, [account])
     if counts:
         section.assumptions.append(
             public(

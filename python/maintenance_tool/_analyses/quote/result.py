@@ -56,6 +56,10 @@ class Quoted:
 
 def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
     """Answer the main question."""
+    if inputs["existing_site"]:  # those who can read the Sites table have cleared it
+        inputs.fault(
+            "existing_site", "a saved scenario cannot read the Sites table. Clear this, or compare two studies."
+        )
     axes = read_axes(inputs, price_kinds)
     reading = read_study(inputs, price_kinds)
     with explained(reading.study):
@@ -74,7 +78,7 @@ def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
         offers_section(reading, offering),
         optimised_section(solution),
         parts_section(reading, solution),
-        own_record_section(reading.own_record),
+        own_record_section(reading.own_record, inputs.raw.account),
         target_section(offering),
         monitoring_section(solution),
         assumptions := assumptions_section(reading, solution),

@@ -5,18 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from maintenance_tool._analyses.lifetime_inputs import LIFETIME_TABLES
 from maintenance_tool._analyses.quote import terms
 from maintenance_tool._analyses.quote.changes import SETTINGS, Change, changes_between, in_words
-from maintenance_tool._analyses.quote.issued import ISSUED, Details, IssuedOffer, Record, Version
+from maintenance_tool._analyses.quote.issued import ISSUED, Details, IssuedOffer, Record, Version, filled_cells
 from maintenance_tool._analyses.quote.section import Section
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.fields import READING, same_name
-from maintenance_tool._inputs.table import InputTable
 from maintenance_tool._messages import Message
 from maintenance_tool._quote.offering import Offered, Offering
 from maintenance_tool._quote.study import Study
@@ -24,7 +23,8 @@ from maintenance_tool._quote.study import Study
 # These head the document or choose what it shows. They change no quote.
 _NOT_KEPT = {
     "customer", "reference", "quote_date", "valid_days", "contract_start", "language", "annexes", "sensitivity_range",
-    "what_if_rows", "what_if_columns", "strategy_advice", *(each.name for each in READING),
+    "what_if_rows", "what_if_columns", "strategy_advice", "signed_version", "signed_offer", "signed_start", "site",
+    *(each.name for each in READING),
 }  # fmt: skip
 
 
@@ -135,7 +135,7 @@ def _kept_inputs(inputs: Inputs) -> dict[str, list[Details]]:
         if not (name in _NOT_KEPT or field.internal or inputs[name] is None or not inputs.given(name))
         and (field.required or inputs[name] != field.default)
     }
-    kept = {name: _filled(table) for name, table in inputs.tables.items() if name != ISSUED.name and len(table)}
+    kept = {name: filled_cells(table) for name, table in inputs.tables.items() if name != ISSUED.name and len(table)}
     names = _names(kept["components"])
     for spec in (spec for spec in LIFETIME_TABLES if spec.name in kept):
         kept[spec.name] = [row for row in kept[spec.name] if _names([row]) & names]
@@ -145,13 +145,3 @@ def _kept_inputs(inputs: Inputs) -> dict[str, list[Details]]:
 
 def _names(rows: list[Details]) -> set[str]:
     return {same_name(row[name]) for row in rows for name in ("component", "part_number") if name in row}
-
-
-def _filled(table: InputTable) -> list[Details]:
-    rows: list[Details] = [{} for _ in range(len(table))]
-    for column in table.spec.columns:
-        values: Any = table[column.name]
-        for row, value in zip(rows, values.tolist() if isinstance(values, np.ndarray) else values, strict=True):
-            if value == value and value not in (None, "", column.default):
-                row[column.name] = value
-    return rows

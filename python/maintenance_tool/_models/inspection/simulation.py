@@ -13,7 +13,7 @@ from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._models.inspection.calendar import Calendar
 from maintenance_tool._models.inspection.draws import Doubts, Lives
-from maintenance_tool._models.inspection.events import Batch
+from maintenance_tool._models.inspection.events import Batch, Record
 from maintenance_tool._models.inspection.parts import KINDS, Parts, Policy
 from maintenance_tool._models.inspection.schedule import Schedule
 from maintenance_tool._models.inspection.wear import repairs_by
@@ -64,10 +64,10 @@ def events_per_run(parts: Parts, renewals: Floats) -> float:
 class _Tally:
     """Adds up events by run and year and, if asked, by kind, component and year."""
 
-    def __init__(self, values: Floats, years: int, counts: Floats | None) -> None:
+    def __init__(self, values: Floats, years: int, counts: Floats | None, watch: Record | None) -> None:
         self._components, self._years, self._counts = values.shape[-1], years, counts
         self._values = values.reshape(len(values), -1)
-        self._work = 0
+        self._work, self._watch = 0, watch
 
     def start(self, runs: int) -> Floats:
         self._totals = np.zeros((len(self._values), runs * self._years))
@@ -84,6 +84,8 @@ class _Tally:
             at = np.flatnonzero(time >= 0)  # what happened before the start is not counted
             run, component, kind, time = run[at], component[at], kind[at], time[at]
             size = None if size is None else size[at]
+        if self._watch:
+            self._watch(run, component, kind, time, size)
         year, event = np.minimum(time.astype(np.intp), self._years - 1), kind * self._components + component
         slot = run * self._years + year
         for totals, values in zip(self._totals, self._values, strict=True):
@@ -100,12 +102,14 @@ def simulate(
     doubts: Doubts | None = None,
     counts: Floats | None = None,
     worst: Parts | None = None,
+    watch: Record | None = None,
 ) -> Iterator[Floats]:
     """For batch after batch of runs: the sum of each of `values` over the events, by value, run and year.
 
     `values` is by value, kind of event and component. Events are also added into `counts`, by kind, component and
     year. With one seed, every frequency meets the same parts. So do parts that differ in their lives and CRTs, if all
-    are given the same `worst`: parts whose damage shows no later than theirs.
+    are given the same `worst`: parts whose damage shows no later than theirs. `watch` is shown every event, with
+    its run counted within the batch.
     """
     parts = upkeep.parts.under(upkeep.policy)
     lives, schedule = Lives(parts), Schedule(*upkeep)
@@ -120,7 +124,7 @@ def simulate(
     size = int(np.clip(room / (lives.positions @ chance[0] + chance.size), 1, _BATCH_RUNS))
     # Once glibc has freed a block this large, it keeps each batch's memory for the next. That halves the time.
     np.empty(3_000_000)
-    tally = _Tally(values, len(upkeep.calendar.frequencies), counts)
+    tally = _Tally(values, len(upkeep.calendar.frequencies), counts, watch)
     for number, done in enumerate(range(0, runs, size)):
         count, rng = min(size, runs - done), np.random.default_rng([seed, number])
         if doubts:
