@@ -35,7 +35,7 @@ def side_by_side(pages: list[Image.Image]) -> Image.Image:
 
 with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
     folder = Path(name)
-    quote(example=True, output=folder / "quote.xlsx")
+    quote(example="site", output=folder / "quote.xlsx")
     printed = write_pdf(folder / "quote.xlsx")
     office = Rig(shipped("MaintenanceTool.xlsm"), folder)
     try:
@@ -43,7 +43,7 @@ with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
     finally:
         office.close()
     pictures = {
-        "quote-pages": side_by_side([page(printed, number, 75) for number in (1, 2, 3)]),
+        "quote-pages": side_by_side([page(printed, number, 90) for number in (1, 2)]),
         "dashboard": top_of(page(folder / "study.pdf", 2, 140), 0.68),
     }
     for title, picture in pictures.items():
