@@ -14,7 +14,7 @@ from maintenance_tool._analyses import analysis as running
 from maintenance_tool._analyses.result import Result
 from maintenance_tool._errors import NO_SPACE, InputError, Place, lacks_space
 from maintenance_tool._files.access import write_whole
-from maintenance_tool._inputs.checked import Progress, no_progress
+from maintenance_tool._inputs.checked import Progress, no_progress, reading_options
 from maintenance_tool._workbook.earlier_reports import check_report_path
 from maintenance_tool._workbook.sources import Sources, gather
 
@@ -53,7 +53,8 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
         from maintenance_tool._workbook import findings, findings_file
 
         findings_file.check_path(outputs.findings)
-    result = running.analyse(analysis, gather(analysis, sources), progress)
+    raw = gather(analysis, sources)
+    result = running.analyse(analysis, raw, progress)
     try:
         files = {path: _report(analysis, result, outputs.template, internal) for path, internal in reports.items()}
     except Exception as error:
@@ -70,7 +71,7 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
     if outputs.library:
         result.warnings += library_file.save(outputs.library, result)
     if record:  # first, so that no file goes out that the record lacks
-        _issue(record, result)
+        _issue(record, result, reading_options(raw)[1])
     for path, content in files.items():
         write_whole(path, content)
     return result
@@ -87,13 +88,13 @@ def _record_of(sources: Sources) -> Path:
     return path
 
 
-def _issue(record: Path, result: Result) -> None:
+def _issue(record: Path, result: Result, encoding: str | None) -> None:
     from maintenance_tool._analyses.quote.result import Quoted
     from maintenance_tool._workbook import issued_record
 
     assert isinstance(result.detail, Quoted)
     if result.detail.issue.is_new:
-        issued_record.add_to_file(record, result.detail.issue.version)
+        issued_record.add_to_file(record, result.detail.issue.version, encoding)
     result.data["in_record"] = True
 
 

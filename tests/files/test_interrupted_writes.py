@@ -6,20 +6,25 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
 
 from maintenance_tool import InputError
+from maintenance_tool._analyses.quote.issued import Version
 from maintenance_tool._analyses.result import Result
 from maintenance_tool._files.access import write_whole
 from maintenance_tool._reports import pdf
-from maintenance_tool._workbook import library_file
+from maintenance_tool._workbook import findings_file, issued_record, library_file
 from support.portfolio import study
 
 RELEASED = Path(__file__).parents[1] / "workbook" / "released"
 FIT = ("fit", "lives.csv", "--set", "component=Chain")
+COMPARE = ("compare", "--example", "--json")
+ISSUE = ("--json", "--issue", "--set", "max_inspections=4")
 COMMANDS = {
     "report": (*FIT, "-o", "out/report.xlsx"),
     "pdf": (*FIT, "-o", "out/report.xlsx", "--pdf"),
@@ -30,7 +35,16 @@ COMMANDS = {
     "moved study": ("new", "out/new.xlsx", "--from", "in/a.xlsx"),
     "templates": ("templates", "out"),
     "portfolio": ("portfolio", "in", "-o", "out/report.xlsx", "--quotes", "out", "--jobs", "1"),
+    "versus": ("versus", "in/a.xlsx", "out/study.xlsx", "--json", "-o", "out/report.xlsx"),
+    "findings": (*COMPARE, "--save-findings", "out/findings.xlsx"),
+    "new findings": (*COMPARE, "--save-findings", "out/new.xlsx"),
+    "record in a study": ("quote", "out/study.xlsx", *ISSUE),
+    "record": ("quote", "in/a.xlsx", *ISSUE, "--issued", "out/record.csv"),
+    "new record": ("quote", "in/a.xlsx", *ISSUE, "--issued", "out/new.csv"),
 }
+FINDING = {"component": "Belt", "analysis": "compare", "replace_at_age": 900.0, "source": "By hand"}
+DAY = date(2024, 3, 1)
+VERSION = Version("Earlier", 1, "Łódź", DAY, DAY, {"customer": "Łódź"}, [], {})
 SYSTEM = ("posix", "nt", "_io", "io", "fcntl", "msvcrt")
 
 
@@ -48,6 +62,9 @@ def earlier(tool):
         "team.xlsx": "library-1.xlsx",
     }.items():
         shutil.copyfile(RELEASED / source, Path("out", name))
+    Path("out/study.xlsx").write_bytes(study(downtime_cost=2000))
+    findings_file.save(Path("out/findings.xlsx"), [FINDING])
+    issued_record.add_to_file(Path("out/record.csv"), VERSION)
     return outputs()
 
 
@@ -82,7 +99,7 @@ def test_at_every_step_the_disk_holds_the_old_file_or_the_new(tool, earlier, mon
     assert ran.code == 0 and final != earlier and len(seen) >= 4, ran.err
     for state, name in itertools.product(seen, final):
         assert state.get(name) in (earlier.get(name), final[name]), name
-    assert all(ZipFile(f"out/{name}").testzip() is None for name in final if name != "report.pdf")
+    assert all(ZipFile(f"out/{name}").testzip() is None for name in final if not name.endswith((".pdf", ".csv")))
 
 
 @pytest.mark.parametrize(
@@ -90,14 +107,17 @@ def test_at_every_step_the_disk_holds_the_old_file_or_the_new(tool, earlier, mon
     [
         lambda: write_whole(Path("out/report.xlsx"), b"new" * 9000),
         lambda: library_file.save(Path("out/team.xlsx"), Result("", library_rows=[{"component": "A", "mean": 1.0}])),
+        lambda: findings_file.save(Path("out/findings.xlsx"), [FINDING | {"component": "Chain"}]),
+        lambda: issued_record.add_to_file(Path("out/record.csv"), replace(VERSION, number=2)),
+        lambda: issued_record.add_to_file(Path("out/study.xlsx"), VERSION),
     ],
-    ids=["any file", "library"],
+    ids=["any file", "library", "findings", "record", "record in a study"],
 )
 def test_the_disk_may_fill_at_any_step(earlier, write):
     def contents():
         files = outputs()
-        team = ZipFile("out/team.xlsx")
-        return {**files, "team.xlsx": [team.read(part) for part in team.namelist()]}
+        patched = {name: ZipFile(f"out/{name}") for name in ("team.xlsx", "findings.xlsx", "study.xlsx")}
+        return files | {name: [book.read(part) for part in book.namelist()] for name, book in patched.items()}
 
     old = contents()
     write()
@@ -129,6 +149,15 @@ def test_the_disk_may_fill_at_any_step(earlier, write):
     assert refusals >= 5
 
 
+def test_a_record_in_a_code_page_is_never_garbled(tool, earlier):
+    record = Path("out/record.csv")
+    record.write_bytes(saved := record.read_text("utf-8-sig").encode("cp1250"))
+    ran = tool(*COMMANDS["record"])
+    assert ran.code == 2 and "--set encoding=" in ran.err and record.read_bytes() == saved
+    assert tool(*COMMANDS["record"], "--set", "encoding=cp1250").json["in_record"]
+    assert record.read_text("utf-8-sig").startswith(saved.decode("cp1250"))
+
+
 def run_with_little_room(command, room, **options):
     import resource
 
@@ -142,7 +171,7 @@ def run_with_little_room(command, room, **options):
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
 @pytest.mark.parametrize(
     ("name", "room", "lxml"),
-    [*((name, 4096, "False") for name in COMMANDS if name != "pdf"), ("report", 4096, "True"), ("report", 0, "False")],
+    [*((name, 1024, "False") for name in COMMANDS if name != "pdf"), ("report", 4096, "True"), ("report", 0, "False")],
 )
 def test_a_full_disk_is_named_and_changes_nothing(earlier, monkeypatch, name, room, lxml):
     monkeypatch.setenv("OPENPYXL_LXML", lxml)

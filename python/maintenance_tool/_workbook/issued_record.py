@@ -68,11 +68,11 @@ def check_path(path: Path) -> None:
         _opened(path)
 
 
-def add_to_file(path: Path, version: Version) -> None:
+def add_to_file(path: Path, version: Version, encoding: str | None = None) -> None:
     """To a study, or to a CSV file, which need not exist yet."""
     with one_at_a_time(path):
         if path.suffix.lower() == ".csv":
-            content = _as_text(path, version)
+            content = _as_text(path, version, encoding)
         else:
             patched = PatchedBook(*_opened(path))
             add_to_book(patched, version)
@@ -91,14 +91,19 @@ def _opened(path: Path) -> tuple[SavedBook, Package]:
     return book, package
 
 
-def _as_text(path: Path, version: Version) -> bytes:
+def _as_text(path: Path, version: Version, encoding: str | None) -> bytes:
     """The file's own rows and then the new ones, with its delimiter and its decimal mark."""
     rows, delimiter = version.rows(), ","
     if os.path.exists(path) and os.path.getsize(path):
-        grid = delimited_grid(path, ISSUED, {}, None)
+        grid = delimited_grid(path, ISSUED, {}, encoding)
         header = find_header(grid, ISSUED, {})
         if not header or not grid.delimiter.strip(" "):
             raise InputError(f"{path} is no record of issued quotes, and is never overwritten. Choose another name.")
+        if grid.warnings:  # its code page is a guess, and a wrong one would garble the earlier quotes for good
+            raise InputError(
+                f"{path} is not saved as UTF-8, so adding to it could garble its names. Save it as CSV UTF-8, or name "
+                "its code page: --set encoding=cp1252."
+            )
         table, delimiter = [list(row) for number, row in grid.rows() if number >= header.row], grid.delimiter
         new, fee = _below(table, version, str(path)), column_names(ISSUED, table[0]).index("fee")
         mark = "," if delimiter != "," and any("," in row[fee] for row in table if len(row) > fee) else "."
