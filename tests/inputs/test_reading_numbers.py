@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from numpy.testing import assert_array_equal
 
+from support.habits import TABLES
 from support.tables import BEST_COST, PARTS, changed, column_file, quote, read, refusal, save_csv, save_openpyxl
 
 
@@ -143,3 +144,26 @@ def test_among_readings_a_dash_is_a_gap_and_a_column_with_units_is_not_dropped_u
     assert_array_equal(table.extras["Iron"], [3, math.nan, 5])
     (warning,) = table.findings.warnings
     assert '"Depth", "Site" were not used. If "Depth" holds readings' in warning
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "cell", "value"),
+    [
+        ("machines", "Hours per year", "5200 h", 5200),
+        ("machines", "Hours per year", "5200 h/yr", 5200),
+        ("machines", "Hours per year", "200 days a year", None),
+        ("machines", "Hours per year", "80 h/week", None),
+        ("machines", "Inspection cost", "1200/yr", None),
+        ("offers", "Extras a year", "€ 1.200,- p.a.", 1200),
+        ("offers", "Extras a year", "1200/yr excl. VAT", 1200),
+        ("offers", "Extras a year", "1 200:-", 1200),
+        ("offers", "Extras a year", "100/month", None),
+    ],
+)
+def test_a_yearly_figure_may_say_that_it_is_yearly(tmp_path, table, column, cell, value):
+    spec = TABLES[f"quote.{table}"]
+    path = save_csv(tmp_path / "t", [[spec.columns[0].label, column], ["A", cell]])
+    if value is None:
+        assert "is not a number" in refusal(path, spec)
+    else:
+        assert read(path, spec)[next(each.name for each in spec.columns if each.label == column)][0] == value

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date, datetime, time
 
 import pytest
 
@@ -11,6 +12,7 @@ from support.tables import (
     BEST_COST,
     COMPONENTS,
     changed,
+    column_file,
     csv_text,
     quote,
     read,
@@ -229,3 +231,67 @@ def test_deleting_the_hidden_rows_that_are_named_gives_the_clean_table(tmp_path)
     (warning,) = read(path, spec).findings.warnings
     del rows[int(warning.arguments["rows"]) - 1]
     assert read(save_openpyxl(path, rows), spec)["component"] == [row[0] for row in BODY]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "remedy", "typed"),
+    [
+        ("Life", date(2024, 5, 1), "Format it as a number and type it again", 1.5),
+        ("Life", time(1, 30), "Format it as a number and type it again", 1.5),
+        ("Life", "#REF!", "Mend its formula or type the value", 1.5),
+        ("Life", "=3/2", "or type the value", 1.5),
+        ("Life", "about 1.5", "Enter a number", 1.5),
+        ("Life", "1.170", "Retype it", 1170),
+        ("Count", -4, "Enter a whole number, at least 0", 4),
+        ("Price", "-", "Enter a number", 0),
+        ("Kind", "Weibul", "Enter one of Weibull", "Weibull"),
+        ("Spare", "maybe", "Enter one of yes, no", True),
+        ("Fitted", "soon", "Enter one such as 2009-03-31", datetime(2009, 3, 31)),
+    ],
+)
+def test_retyping_the_cell_that_is_named_mends_the_table(tmp_path, heading, cell, remedy, typed):
+    def retype(sheet):
+        sheet[address].number_format, sheet[address] = "General", typed
+
+    path = column_file(tmp_path, heading, [typed, cell], save_openpyxl)
+    (address,) = User([], refusal(path)).found(rf"Sheet!(\w+) .*{remedy}")
+    column_file(tmp_path, heading, [typed, cell], save_openpyxl, edit=retype)
+    table = read(path)
+    assert table[heading.lower()][1] == typed and not table.findings.warnings
+
+
+def test_unmerging_the_number_that_is_named_mends_the_table(tmp_path):
+    def merge(sheet):
+        sheet.merge_cells("B2:B3")
+
+    def unmerge(sheet):
+        merge(sheet)
+        sheet.unmerge_cells("B2:B3")
+        sheet[address] = 5
+
+    path = column_file(tmp_path, "Price", [5, None], save_openpyxl, edit=merge)
+    (address,) = User([], refusal(path)).found(r"Sheet!(\w+) .*Unmerge it and fill in every row")
+    assert read(column_file(tmp_path, "Price", [5, None], save_openpyxl, edit=unmerge))["price"].tolist() == [5, 5]
+
+
+@pytest.mark.parametrize(
+    ("table", "clean", "stray"),
+    [
+        ("machines", [["Machine", "Count"], ["North", 1], ["South", 2]], ["Hall B", None]),
+        ("cost_lines", [["Cost line", "Amount"], ["Energy", 9000], ["Water", 1200]], ["Utilities", 10_200]),
+    ],
+)
+def test_deleting_the_row_that_was_read_in_doubt_gives_the_clean_table(tmp_path, table, clean, stray):
+    spec, user = TABLES[f"quote.{table}"], User([clean[0], stray, *clean[1:]])
+    (user.message,) = read(save_csv(tmp_path / "t", user.rows), spec).findings.warnings
+    user.found("delete it")
+    user.rows.pop(user.row())
+    assert user.rows == clean and not read(save_csv(tmp_path / "t", user.rows), spec).findings.warnings
+
+
+def test_the_codes_that_are_advised_give_the_clean_fit(tool):
+    lives = [[900, "failed"], [1500, "failed"], [2100, "running"], [2600, "failed"]]
+    clean = tool("fit", save_csv("a.csv", [["Age", "Status"], *lives]), "--json").json
+    path = save_csv("b.csv", [["Age", "Status"], *([age, state.replace("failed", "Z7")] for age, state in lives)])
+    code, form = User([], tool("fit", path).err).found(r'"(\w+)" is not known.*--set "(codes=failed=)')
+    assert tool("fit", path, "--set", form + code, "--json").json["scale"] == clean["scale"]

@@ -49,6 +49,30 @@ def test_a_row_that_may_be_either_is_read_and_named(tmp_path, last):
     assert len(table) == 4 and [warning.id for warning in table.findings.warnings] == ["reading.totals_read"]
 
 
+@pytest.mark.parametrize("at", [0, 9], ids=["above", "below"])
+@pytest.mark.parametrize(
+    ("name", "amounts"),
+    [("Utilities", [9000, 1200]), ("Utilities", [6000, 3000, 1000]), ("Total utilities", [6000, 4000])],
+)
+def test_a_groups_sum_among_its_lines_is_named(tmp_path, at, name, amounts):
+    group = [[f"Meter {amount}", amount, "yearly", None] for amount in amounts]
+    group.insert(at, [name, sum(amounts), "yearly", None])
+    (warning,) = cost_lines(tmp_path, [*LINES, *group, ["Resale", -5000, "at end", None]]).findings.warnings
+    assert warning.id == "reading.totals_read" and f'("{name}") looks like a total' in warning
+
+
+@pytest.mark.parametrize(("amounts", "when"), [((10_000, 6000, 4000), "yearly"), ((10_200, 9000, 1200), "once")])
+def test_lines_that_add_up_by_chance_raise_no_warning(tmp_path, amounts, when):
+    lines = zip(("Training", "Energy", "Water"), amounts, (when, "yearly", "yearly"), strict=True)
+    assert not cost_lines(tmp_path, [*LINES, *map(list, lines)]).findings.warnings
+
+
+def test_a_sum_of_all_machines_is_named(tmp_path):
+    rows = [["Machine", "Count", "Hours per year"], ["North", 1, 5200], ["South", 2, 3750], ["All machines", 3, None]]
+    (warning,) = read(save_csv(tmp_path / "t", rows), TABLES["quote.machines"]).findings.warnings
+    assert '("All machines") looks like a total' in warning
+
+
 def test_no_remedy_turns_a_total_into_a_line_unsaid(tool):
     path = save_csv("lines.csv", [*LINES, *YEARLY, ["Total per year", 41_000, None, None]])
     ran = tool("quote", "--example", "--set", "runs=0", "--cost-lines", path, "--json")

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from maintenance_tool._inputs.fields import Field, narrow
-from maintenance_tool._inputs.units import SIGN, is_unit, without_net
+from maintenance_tool._inputs.units import SIGN, is_unit, without_net, without_per_year
 
 _CURRENCY = re.compile(rf"^([-+]?)\s*({SIGN})\s*|\s*({SIGN})$")
 _PLAIN = re.compile(r"-?[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
@@ -57,6 +57,7 @@ def parse_number(text: str, field: Field) -> Number | None:
         factor, text = -1.0, text[1:-1].strip()
     if field.kind == "money":
         text = without_net(text).rstrip(",;") if _LETTER.search(text) else text
+        text = without_per_year(text, field).removesuffix(":-")
         if field.unit:
             text = text.removesuffix(field.unit).rstrip()
         if sign := _CURRENCY.search(text):

@@ -53,6 +53,7 @@ class DataRows:
     def __iter__(self) -> Iterator[Numbered]:
         start = self._previous
         rows = dropwhile(lambda row: row[0] <= start, self._grid.rows())
+        first: Numbered = []  # the rows of data, as far as they are searched for the sums of groups
         held: Numbered = []  # the last row so far, which is judged when it is known whether others follow
         while chunk := list(islice(rows, CHUNK)):
             plain = self._is_plain(chunk)
@@ -63,9 +64,11 @@ class DataRows:
             kept += self._keep(filled[:-1]) if plain else self._judged(filled[:-1], filled[-1:])
             held = filled[-1:]
             if kept:
+                first += kept[: _AHEAD - len(first)]
                 yield kept
         if kept := self._judged(held, []) + self._unfinished:
             yield kept
+        self._doubt_group_sums(first + kept if len(first) < _AHEAD else first)
         self._check_lengths(last=kept[0][0] if kept else 0)
         self._report()
 
@@ -210,7 +213,7 @@ class DataRows:
             ahead = 1 if self._totals.recent else _AHEAD
             ruling = self._totals.judge(row, [other for _, other in (rows[index : index + ahead] + after)[:ahead]])
             if ruling in self._ruled:
-                self._ruled[ruling].append((number, clean_text(next(cell for cell in row if not is_blank(cell)))))
+                self._ruled[ruling].append((number, _name(row)))
             if ruling in (Ruling.TOTAL, Ruling.LIKELY):
                 self.left_out[number] = "total"
                 self._totals.start_section()
@@ -223,6 +226,15 @@ class DataRows:
             else:
                 self._totals.add([row])
         return kept
+
+    def _doubt_group_sums(self, rows: Numbered) -> None:
+        doubted = dict(self._ruled[Ruling.DOUBTFUL])
+        rows = [each for each in rows if each[0] not in doubted]
+        for index in self._totals.group_sums([row for _, row in rows]):
+            number, row = rows[index]
+            doubted[number] = _name(row)
+            self.like_totals.add(number)
+        self._ruled[Ruling.DOUBTFUL] = sorted(doubted.items())
 
     def _take_note(self, number: int, row: Row) -> None:
         self._totals.start_section(self._notes[number])
@@ -244,6 +256,10 @@ class DataRows:
             self._findings.warn(notices.totals_left_out(self._grid, rows))
         if rows := self._ruled[Ruling.DOUBTFUL]:
             self._findings.warn(notices.totals_read(self._grid, rows))
+
+
+def _name(row: Row) -> str:
+    return clean_text(next(cell for cell in row if not is_blank(cell)))
 
 
 def _tidy(cell: object) -> str:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import accumulate, takewhile
 
 from maintenance_tool._inputs.columns import clean_text, says_nothing
 from maintenance_tool._inputs.fields import NUMERIC, Field, Kind, narrow
@@ -33,9 +34,10 @@ _QUALIFIER = re.compile(
     rf"\b(?:{_WORD}|{_ALONE}|per|a|of|for|the|in|above|year|years|yearly|annual|annum|jaar|jahr|pro|month|once|one|off"
     r"|time|recurring|running|operating|investment|capex|opex|costs?|kosten|price|amount|value|sum|parts|spares|spare"
     rf"|components|items|lines|rows|units|positions|hours|general|général|page|section|group|ownership"
-    rf"|life ?cycle|lifetime|net|gross|incl|including|vat|rounded|p\.a|{SIGN})\b|[\W\d_]"
+    rf"|machines|sites|life ?cycle|lifetime|net|gross|incl|including|vat|rounded|p\.a|{SIGN})\b|[\W\d_]"
 )
 _COSTS = re.compile(r"\b(?:costs?|kosten|capex|opex|investment)\b")
+_GROUP = re.compile(r"\b(?:together|combined|overall|capex|opex|investment|(?:running|operating) costs)\b")
 _MOST_SUMMED = 2_000  # a row is compared with the sum of at most this many above it
 _LONGEST_RUN = 40  # and with that of every run of up to this many
 _MOST_TRIES = 300  # of rows that do not call themselves totals
@@ -185,6 +187,25 @@ class Totals:
             if hinted or last and (len(run) >= 4 - priced or len(summed) > 2):
                 return Ruling.DOUBTFUL
         return Ruling.DATA
+
+    def group_sums(self, rows: Sequence[Row]) -> Iterator[int]:
+        """In a list of amounts, the index of each line that is the sum of the lines just above or below it."""
+        needed = [at for at, each in self._fields.items() if each.required and each.kind != "text"]
+        if [self._fields[at].kind for at in needed] != ["money"]:
+            return  # among prices or counts, some add up by chance
+        choices = [at for at, each in self._fields.items() if each.kind == "choice"]
+        amounts = [_readings(row[needed[0]], "money", "")[2] for row in rows]
+        kinds = [[clean_text(row[at]).lower() for at in choices] for row in rows]
+        for index, (row, amount) in enumerate(zip(rows, amounts, strict=True)):
+            name = " ".join(clean_text(row[at]) for at in self.labelled).lower()
+            is_round = len(f"{abs(amount):.0f}".strip("0")) < 3  # 10,000 may well be 6,000 and 4,000 by chance
+            fewest = 3 if is_round and not (_MENTION.search(name) or _GROUP.search(name)) else 2
+            for side in (range(index - 1, -1, -1), range(index + 1, len(rows))):
+                alike = (amounts[other] if kinds[other] == kinds[index] else 0 for other in side[:_LONGEST_RUN])
+                sums = list(accumulate(takewhile(bool, alike)))[fewest - 1 :]
+                if abs(amount) >= _NO_CHANCE and any(math.isclose(amount, each) for each in sums):
+                    yield index
+                    break
 
     def _is_pure(self, label: str, above: Sequence[str]) -> bool:
         """Whether a label says only what is totalled: "Total per year", or "Belt Total" below the rows of Belt."""

@@ -53,6 +53,7 @@ _GROSS = re.compile(
     rf"\b(?:inc|incl|inkl|including|inclusief|with)\b[. ]*{_RATE}{_TAX}\b|\b(?:gross|brutt?o|ttc)\b", re.I
 )
 _SIGN_APART = re.compile(rf"(?<![^\W\d])(?!R\b)(?:{SIGN})(?![^\W\d])")
+_YEARLY = re.compile(r"\b(?:per|a) year\b")
 _PER_YEAR = re.compile(r"(?:/ ?a|p\.? ?a\.?|(?:/|\b(?:per|pro|a) )\s*(\w+)\.?)$", re.I)
 
 
@@ -80,6 +81,12 @@ def includes_tax(text: str) -> bool:
 def without_net(text: str) -> str:
     """A text without the words that leave an amount as it is: "excl. VAT" and "each"."""
     return re.sub(r"\(\s*\)", "", _EACH.sub(" ", _NET.sub(" ", text))).strip()
+
+
+def without_per_year(text: str, field: Field) -> str:
+    """An amount without its "/yr" or "p.a.", if the field is a yearly one anyway."""
+    rate = _YEARLY.search(f"{field.label} {field.unit}") and _PER_YEAR.search(text)
+    return text[: rate.start()].strip() if rate and (not rate[1] or unit_named(rate[1]) == "years") else text
 
 
 def words_of(text: str) -> list[str]:
@@ -115,15 +122,15 @@ def is_unit(text: str, field: Field) -> bool:
 @lru_cache(maxsize=2**10)
 def _restates(text: str, kind: str, unit: str, label: str) -> bool:
     text = text.strip("()[] ")
+    counted = re.sub(r" (?:per|a) year$", "", label)  # the hours of "Hours per year"
     if kind == "money":
         rest = key(_SIGN_APART.sub("", without_net(text.replace("/", " per ").replace("_", " "))))
         return is_currency(text) or rest in ("", key(unit)) and "%" not in without_net(text)
     if unit and key(text) == key(unit) or (named := unit_named(text)) and named == unit:
         return True
     if (rate := _PER_YEAR.search(text)) and (not rate[1] or unit_named(rate[1]) == "years"):
-        yearly = re.search(r"\b(?:per|a) year\b", f"{label} {unit}")
         rest = text[: rate.start()].strip()
-        return bool(yearly) and (not rest or _restates(rest, kind, unit, ""))
+        return bool(_YEARLY.search(f"{label} {unit}")) and (not rest or _restates(rest, kind, unit, counted))
     if unit_named(text):
-        return not unit and units_in(label) == {unit_named(text)} and " per " not in label
+        return not unit and units_in(counted) == {unit_named(text)} and " per " not in counted
     return kind != "share" and not unit_named(unit) and bool(_COUNTED.fullmatch(text))
