@@ -5,15 +5,12 @@ Each record is simulated many times. Each time, the quote's covered cost is set 
 
 import argparse
 import contextlib
-import io
-import json
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-
-from maintenance_tool._cli import main
+from commands import tool
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
@@ -25,21 +22,10 @@ RECORDS = {
     "alike-5": Fleet(diverts(2), 8),
     "apart-120": Fleet(diverts(23), 17, 0.3),
     "apart-606": Fleet(diverts(116), 17, 0.3),
-    "apart-50": Fleet(diverts(10), 17, 0.3),
     "apart-8-sites": Fleet(diverts(60), 8, 0.3),
     "apart-4-sites": Fleet(diverts(120), 4, 0.3),
-    "sorter-alike": Fleet(sorter(1), 17),
-    "sorter-apart": Fleet(sorter(1), 17, 0.3),
     "sorter-half-shared": Fleet(sorter(1), 17, 0.3, 0.5),
 }
-
-
-def tool(*arguments):
-    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
-        code = main(list(map(str, arguments)))
-    if code and arguments[0] != "field":  # a record may give no life
-        raise SystemExit(err.getvalue())
-    return None if code else json.loads(out.getvalue())
 
 
 def row(name, fleet, repeats):
