@@ -111,7 +111,9 @@ def same_as_linux(found, expected):
     faults, worst = [], 0
     for key in found.keys() | expected.keys():
         ours, theirs = found.get(key), expected.get(key)
-        if {type(ours), type(theirs)} <= {int, float}:
+        if {type(ours), type(theirs)} == {float, type(None)}:  # a zero is left blank, and rounding noise is not
+            agrees = abs(ours or theirs or 0) < 1e-9
+        elif {type(ours), type(theirs)} <= {int, float}:
             worst = max(worst, gap := abs(ours - theirs) / max(abs(theirs), 0.01))
             agrees = gap < 1e-4
         else:
