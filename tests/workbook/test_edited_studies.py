@@ -232,7 +232,8 @@ def test_moving_keeps_own_columns_and_comments_and_lists_the_rest(tool, book):
         'the sheet "My sums"',
     ]
     fresh = load_workbook("fresh.xlsm")
-    notes = {cell.value: cell.comment.text for sheet in fresh for row in sheet for cell in row if cell.comment}
+    stored = [cell for sheet in fresh for cell in sheet._cells.values()]  # by row, openpyxl would fill every gap
+    notes = {cell.value: cell.comment.text for cell in stored if cell.comment}
     assert notes == {"007": "Paid", 450_000: "List price", 1000: "From the plant manager"}
 
 

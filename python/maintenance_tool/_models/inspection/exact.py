@@ -24,6 +24,7 @@ _EARLY_SHARE = 0.08  # no more new parts than this fail before the next node
 _CELLS_IN_LIFE = 6
 _BATCH_CELLS = 150_000  # small enough for the processor's cache
 _COHORT_ROWS = 60
+_PAST_CELLS = 5_000_000  # so much of the years before the start is kept for the next plan
 _SET_UP = 12_000  # a lattice takes as long as so many cells, however few it has
 
 
@@ -83,8 +84,11 @@ def _joined(pieces: list[InPlace]) -> InPlace:
     return InPlace(max(times, key=len), *map(joined, map(list, columns), ("", "", "edge", "constant")))
 
 
-def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool) -> InPlace:
-    """What is in place at the start, for parts with one way of maintenance in the past and one cleaning factor."""
+def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool, pasts: list[Floats | None]) -> InPlace:
+    """What is in place at the start, for parts with one way of maintenance in the past and one cleaning factor.
+
+    `pasts` has the outcomes of each part's years so far. Those that it lacks are solved, and put there.
+    """
     frequency, every = parts.past_inspections, int(parts.past_inspect_every[0])
     anchor = -(every // 2 + 0.5) / frequency if frequency else 0.0
     pieces, order = [], []
@@ -96,7 +100,12 @@ def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool) ->
         slowest = max(float(some.cleaning_factor[0]), 1 / float(some.cleaning_factor[0]))
         lattice = Lattice(some, stretch, grid, horizon, slowest)
         new = lattice.new_at(stretch.start)
-        pieces.append(lattice.left_in_place(new, lattice.solve(lattice.fates_of(new), ages), ages, by_cohort))
+        fates = lattice.fates_of(new)
+        if any(pasts[row] is None for row in rows):
+            for row, past in zip(rows, lattice.solve(fates, ages)[..., : len(grid.births)], strict=True):
+                pasts[row] = past
+        outcomes = np.array([pasts[row] for row in rows])
+        pieces.append(lattice.left_in_place(new, fates, outcomes, ages, by_cohort))
         order.append(rows)
     return _joined(pieces).take(np.argsort(np.concatenate(order)))
 
@@ -171,9 +180,10 @@ class Routine:
     def _handed_on(
         self, lattice: Lattice, before: InPlace, ages: Floats | None, phase: int
     ) -> tuple[InPlace, list[Floats]]:
-        outcomes, stretch = lattice.solve(lattice.fates_of(before), ages), lattice.stretch
+        fates, stretch = lattice.fates_of(before), lattice.stretch
+        outcomes = lattice.solve(fates, ages)
         change = self._slowing(self.lattices[phase + 1].stretch.frequency) / self._slowing(stretch.frequency)
-        after = lattice.left_in_place(before, outcomes, ages, self._by_age)
+        after = lattice.left_in_place(before, fates, outcomes, ages, self._by_age)
         return _slowed(after, stretch.end, change), lattice.running_totals(outcomes)
 
 
@@ -196,6 +206,10 @@ class Exact:
         for number, rows in enumerate(_groups(*alike)):
             self.kinds[rows] = number
         self._before: dict[int, tuple[Ints, InPlace]] = {}
+        self._pasts: dict[int, Floats] = {}
+        self._room = _PAST_CELLS
+        # glibc hands each batch's memory back to the system, until it has once freed a block as large as this.
+        np.empty(30 << 20, dtype=np.uint8)
 
     def cells(self, frequency: float, inspect_every: Ints | int = 1, by_age: Bools | bool = False) -> Floats:
         """About how many cells each part's lattice takes at one frequency: a measure of time and of memory."""
@@ -227,15 +241,22 @@ class Exact:
         if not self._aged[first]:
             return None
         if by_cohort:
-            return in_service(self.parts.take(rows), self.spacing[first], self._horizon, True)
+            return self._solved_past(rows, True)
         if kind not in self._before:
             members = np.flatnonzero(self.kinds == kind)
             size = self.past_work()[members].sum() / (10 * _BATCH_CELLS)
             batches = np.array_split(members, min(math.ceil(size), members.size))
-            pieces = [in_service(self.parts.take(each), self.spacing[first], self._horizon, False) for each in batches]
-            self._before[kind] = members, _joined(pieces)
+            self._before[kind] = members, _joined([self._solved_past(each, False) for each in batches])
         members, before = self._before[kind]
         return before.take(np.searchsorted(members, rows))
+
+    def _solved_past(self, rows: Ints, by_cohort: bool) -> InPlace:
+        pasts = [self._pasts.get(row) for row in rows.tolist()]
+        before = in_service(self.parts.take(rows), self.spacing[rows[0]], self._horizon, by_cohort, pasts)
+        for row, past in zip(rows.tolist(), pasts, strict=True):
+            if past is not None and row not in self._pasts and past.size <= self._room:
+                self._pasts[row], self._room = past.copy(), self._room - past.size
+        return before
 
     def routines(
         self, calendar: Calendar, rows: Ints, inspect_every: int, by_age: bool, *alike: Floats

@@ -16,6 +16,7 @@ from maintenance_tool._models.inspection.calendar import INSTANT
 from maintenance_tool._models.inspection.exact import Routine
 from maintenance_tool._models.inspection.lattice import Fates, Lattice
 from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, SCHEDULED
+from maintenance_tool._models.inspection.series import summed_in_runs
 
 
 def floors(routine: Routine, rows: Ints, values: Floats, overhauls: Floats) -> Floats:
@@ -67,8 +68,7 @@ class _Future:
         spent = ends[..., :cells] * self._ended[:, None, ahead]
         if self._reported is not None:
             spent += lives[..., :cells] * self._reported[:, None, ahead]
-        width = grid.cells // grid.visits
-        spent = (spent.reshape(-1, width) @ np.ones(width)).reshape(*spent.shape[:2], -1)
+        spent = summed_in_runs(spent, grid.cells // grid.visits)
         spent[..., grid.visits - 1 : -1 : grid.visits] += (
             found[..., 1:periods] * self._found[:, None, period + 1 : period + periods]
         )

@@ -25,7 +25,7 @@ from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._models.inspection.calendar import INSTANT
 from maintenance_tool._models.inspection.detection import longest_crt, visible_time
 from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, PLAIN_KINDS, SCHEDULED, Parts
-from maintenance_tool._models.inspection.series import renewed, weighed_ahead
+from maintenance_tool._models.inspection.series import renewed, summed_in_runs, weighed_ahead
 
 CELLS_PER_NODE = 6
 _CELLS_IN_HORIZON = 240
@@ -244,7 +244,7 @@ class Lattice:
         """By part, cohort and visit: how many are in place after it, when no rule applies."""
         visits = self.grid.visits
         gone = np.zeros((*fates.running.shape, self._lags * visits))
-        gone[..., 1:] = (fates.ends.reshape(*gone.shape, -1) @ np.ones(self.grid.cells // visits))[..., :-1]
+        gone[..., 1:] = summed_in_runs(fates.ends, self.grid.cells // visits)[..., :-1]
         gone[..., ::visits] += fates.found
         return fates.running[..., None] - np.cumsum(gone, axis=-1)
 
@@ -303,10 +303,12 @@ class Lattice:
             events[kind] = counts.take(passed, axis=1, mode="clip")
         return events
 
-    def left_in_place(self, before: InPlace, outcomes: Floats, ages: Floats | None, by_cohort: bool) -> InPlace:
-        """The parts in place at the end of the stretch, given those at its start and all that `solve` found."""
+    def left_in_place(
+        self, before: InPlace, fates: Fates, outcomes: Floats, ages: Floats | None, by_cohort: bool
+    ) -> InPlace:
+        """The parts in place at the end of the stretch, given those at its start, their fates and the outcomes."""
         grid, last = self.grid, self.periods - 1
-        fates, length = self.fates_of(before), (self._span - last) * grid.cells
+        length = (self._span - last) * grid.cells
         opens = self.origin + last * grid.period
         born = self._born(outcomes, opens)
         periods = np.arange(self.periods - born.shape[2], self.periods)

@@ -15,7 +15,7 @@ from maintenance_tool._arrays import Floats
 _DAMPING = 1e-10  # what wraps round in the FFT is this much smaller than the solution
 _FEW_PERIODS = 12  # up to so many, stepping through them beats the FFT
 _MOST_SOURCES = 14  # and so it does above this size of block
-_SHORT_WINDOW = 48
+_SHORT_WINDOW, _SHORT_RUN = 48, 4
 
 
 def _fast_size(least: float) -> int:
@@ -68,6 +68,16 @@ def _by_transform(first: Floats, kernel: Floats, births: Floats) -> Floats:
         born[:, :at] += born[:, at, None] * flows[:, at, :at]
     later = np.fft.irfft((born[:, :, None] * spectra[:, :-1]).sum(axis=1), size)
     return first + (later[:, :, :periods] / damping).swapaxes(1, 2)
+
+
+def summed_in_runs(values: Floats, width: int) -> Floats:
+    """The sum of each `width` elements in turn, along the last axis. numpy's own is slow for so few."""
+    if width > _SHORT_RUN:
+        return (values.reshape(-1, width) @ np.ones(width)).reshape(*values.shape[:-1], -1)
+    total = values[..., ::width].copy()
+    for at in range(1, width):
+        total += values[..., at::width]
+    return total
 
 
 def weighed_ahead(values: Floats, weights: Floats, step: int) -> Floats:
