@@ -34,6 +34,7 @@ _PLANNED, _FAILED = [kinds.FOUND, kinds.MONITORED], [kinds.FAILED, kinds.ALSO_FA
 _STOPS = [kinds.GROUP_STOPPED, kinds.GROUP_DOWN]  # these follow from failures, and use no part
 WORK, COVERED, HOURS, CALL_OUTS = range(4)  # the measures
 _CRT_LOGS, _CRT_SPREAD = np.linspace(-2.4, 2.4, 13), 0.7
+_CRT_WRONG = 0.5  # the chance, before any order, that the quoted CRTs do not hold at a site
 
 
 class Orders(NamedTuple):
@@ -291,27 +292,40 @@ class Review:
         """By group: its life at this site, over that in the quote."""
         return self._weighed[1]
 
-    @cached_property
+    @property
     def crt_factor(self) -> float:
         """One for all CRTs. It is 1 unless chance cannot explain how many of the worn parts were call-outs."""
+        return self._crts[0]
+
+    @cached_property
+    def _crts(self) -> tuple[float, Floats]:
+        """That factor; and its P10 and P90, as shares of it."""
         planned, failed = self.ordered[:UNWORN].sum(axis=2) * self.is_compared[PLANNED]
         found = self._events(self._weighed[0], "crt_months", _CRT_LOGS)[: kinds.SCHEDULED]
         shares = self._by_group(found[kinds.FAILED]) / np.maximum(self._by_group(found.sum(axis=0)), 1e-12)
         shares, logs = shares.clip(0.01, 0.99), np.linspace(_CRT_LOGS[0], _CRT_LOGS[-1], 241)
         usual, marked = shares[:, _CRT_LOGS.size // 2], planned + failed
         excess = abs(failed.sum() - marked @ usual) - 0.5
-        if excess <= special.ndtri(1 - FALSE_ALARMS / 2) * math.sqrt(marked @ (usual * (1 - usual))):
-            return 1.0
+        if not marked.any():
+            return 1.0, np.ones(2)
+        is_chance = excess <= special.ndtri(1 - FALSE_ALARMS / 2) * math.sqrt(marked @ (usual * (1 - usual)))
         fine = np.array([np.interp(logs, _CRT_LOGS, each) for each in shares])
-        heights = failed @ np.log(fine) + planned @ np.log1p(-fine) - (logs / _CRT_SPREAD) ** 2 / 2
-        return float(np.exp(np.average(logs, weights=np.exp(heights - heights.max()))))
+        heights = failed @ np.log(fine) + planned @ np.log1p(-fine)
+        prior = _CRT_WRONG * special.softmax(-((logs / _CRT_SPREAD) ** 2) / 2)
+        prior[logs.size // 2] += 1 - _CRT_WRONG
+        weights = special.softmax(heights + np.log(prior))
+        centre = 0.0 if is_chance else weights @ logs
+        low, high = logs[np.searchsorted(weights.cumsum(), [0.1, 0.9])] - centre
+        return math.exp(centre), np.exp([min(low, 0), max(high, 0)])
 
     @cached_property
     def ahead(self) -> Runs:
         """With what the orders have shown."""
-        study = self._weighed[0]
-        study = replace(study, parts=replace(study.parts, crt_months=study.parts.crt_months * self.crt_factor))
-        return self._simulate(study, study.doubts, "Simulating the years left")
+        study, (factor, (low, high)) = self._weighed[0], self._crts
+        study = replace(study, parts=replace(study.parts, crt_months=study.parts.crt_months * factor))
+        typed = study.doubts.crt_range
+        doubts = replace(study.doubts, crt_range=np.array([np.minimum(typed[0], low), np.maximum(typed[1], high)]))
+        return self._simulate(study, doubts, "Simulating the years left")
 
     @cached_property
     def outlook(self) -> Outlook:
