@@ -22,6 +22,7 @@ RECORDS = {
     "alike-5": Fleet(diverts(2), 8),
     "apart-120": Fleet(diverts(23), 17, 0.3),
     "apart-606": Fleet(diverts(116), 17, 0.3),
+    "apart-50": Fleet(diverts(10), 17, 0.3),
     "apart-8-sites": Fleet(diverts(60), 8, 0.3),
     "apart-4-sites": Fleet(diverts(120), 4, 0.3),
     "sorter-half-shared": Fleet(sorter(1), 17, 0.3, 0.5),

@@ -38,7 +38,8 @@ def scored(folder, truth, *settings):
     error, capped = (np.sqrt(np.mean((forecast.clip(0, cap) - truth.clip(0, cap)) ** 2)) for cap in (np.inf, CAP))
     cover = np.mean((low <= truth) & (truth <= high))
     method = found["method"] + (" (as asked)" if settings else " (chosen)")
-    print(f"| {method} | {error:.1f} | {capped:.1f} | {cover:.0%} | {used.cpu:.0f} |", flush=True)
+    left_out = next(each["coverage"] for each in found["methods"] if each["name"] == found["method"])
+    print(f"| {method} | {error:.1f} | {capped:.1f} | {cover:.0%} | {left_out:.0%} | {used.cpu:.0f} |", flush=True)
     return error <= MOST_ERROR and capped <= MOST_CAPPED_ERROR and COVER[0] <= cover <= COVER[1]
 
 
@@ -50,7 +51,8 @@ def main(source, name="FD001"):
         for part in ("train", "test"):
             Path(scratch, f"{part}.txt").write_bytes(content(Path(source), f"{part}_{name}.txt"))
         print(
-            f"| Method | RMS error (cycles) | Capped at {CAP} | Within the 90% limits | CPU (s) |\n" + "|---" * 5 + "|"
+            f"| Method | RMS error (cycles) | Capped at {CAP} | Within the 90% limits | "
+            "The same, of training engines left out | CPU (s) |\n" + "|---" * 6 + "|"
         )
         met = scored(Path(scratch), truth)
         scored(Path(scratch), truth, "covariates=none")
