@@ -29,7 +29,9 @@ def test_a_released_study_gives_its_stored_answer(tool, command):
 def test_a_released_workbooks_buttons_restore_its_scenario():
     excel = Excel(MemoryBackend(STUDY))
     excel["mt.quote.scenario"] = "Discounted"
-    assert excel.press("restore_scenario").startswith('Restored "Discounted". The earlier')
+    # Its residual value now falls on the horizon's last day, so the cost of ownership is no longer 948,029.
+    assert excel.press("restore_scenario").startswith('Restored "Discounted". Its figures differ from those saved')
+    assert excel["mt.quote.figure.1"] == pytest.approx(948_315, abs=0.5)
     assert excel["mt.quote.figure.2"] == pytest.approx(137_326.5, abs=0.05)
 
 

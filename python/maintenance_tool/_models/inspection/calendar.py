@@ -120,5 +120,6 @@ class Calendar:
 
 def renewal_times(calendar: Calendar, replace_every: float, overhauled: Ints | Floats) -> Floats:
     """When all of a component's positions are renewed, given a flag for an overhaul at the start of each year."""
-    times: Floats = np.sort(np.append(calendar.replacements(replace_every)[0], np.flatnonzero(overhauled).astype(float)))
+    overhauls = np.flatnonzero(overhauled).astype(float)
+    times: Floats = np.sort(np.append(calendar.replacements(replace_every)[0], overhauls))
     return times[np.diff(times, prepend=-1.0) > INSTANT]
