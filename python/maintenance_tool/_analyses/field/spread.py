@@ -62,6 +62,7 @@ def table(parts: Sequence[Part]) -> Table:
          ("Mean life, P90 site", "integer")),
         rows,
         "The spread is the SD of the logarithm of the life, beyond chance: 0.3 is about 30%. That for a new site also "
-        "allows for the number of sites on record, and goes to the library.",
+        "allows for the number of sites on record, and goes to the library. Where the record cannot tell what is "
+        "shared, that is blank, and the quote takes it all as shared.",
         terminal=False,
     )  # fmt: skip
