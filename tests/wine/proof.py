@@ -251,7 +251,8 @@ def press_on_both(laptop, name, workbook, typed, buttons, filtered=None):
             linux["mt.chosen_file"] = linux[f"mt.{button.file_setting}"]
         status = linux.press(button.action, button.place)
         print(f"{button.macro}: {answer['calls']} calls, {answer['cells']:,} cells read. {answer['status'][:70]}")
-        assert answer["status"].split()[:2] == status.split()[:2] or status.startswith("Wrote"), status
+        ours, theirs = (re.sub(r"\([\d:]{8}\)", "", each).split()[:2] for each in (answer["status"], status))
+        assert ours == theirs or ours[0] == theirs[0] == "Wrote", status
         assert not answer["status"].startswith(("Not done", "Working")), "Does it need more in `typed`?"
         cells |= {tuple(cell): value for *cell, value in answer["changed"]}
         both = ({at: each[at] for at in each.keys() - unlike} for each in (cells, every_cell(linux.backend)))

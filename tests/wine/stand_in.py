@@ -208,7 +208,8 @@ class User:
         self.seen = model.every_cell(self.book.backend)
 
     def set(self, name, value):
-        self.app.cell(self.book, name).Value = value
+        area = Area.parse(self.book.backend.name(name))  # a merged cell is typed into at its corner
+        self.book.Worksheets.Item(area.sheet).Cells(area.row, area.column).Value = value
 
     def press(self, macro, place):
         self.app.calls.clear()
