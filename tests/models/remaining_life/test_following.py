@@ -42,7 +42,7 @@ def test_the_filter_is_the_gaussian_likelihood():
 
 def test_an_outlook_has_the_mean_and_limits_of_its_life():
     outlook, left = by_age(LIFE, np.array([1500.0]), TIMES), stats.truncweibull_min(4, 0.75, 10, -1500, TYPICAL)
-    assert [*outlook.mean(), *np.ravel(outlook.limits(0.9))] == pytest.approx([left.mean(), *left.interval(0.9)], 2e-3)
+    assert [*outlook.mean(), *outlook.quantile(0.05), *outlook.quantile(0.95)] == pytest.approx([left.mean(), *left.interval(0.9)], 2e-3)
 
 
 def test_lives_cut_short_do_not_bend_the_error():
@@ -59,15 +59,29 @@ def test_lives_cut_short_do_not_bend_the_error():
     assert (whole.covered, cut.covered) == pytest.approx((0.9, 0.9), abs=0.03)
 
 
+@pytest.mark.parametrize("stretch", [0.8, 1])
+def test_limits_are_widened_as_far_as_the_lives_left_out_need(stretch):
+    count = 300
+    ends = stretch * LIFE.quantile((np.arange(count) + 0.5) / count)
+    lives = Lives(np.arange(count), np.zeros(count), ends, ends > 0, ends < 0)
+    looks = Looks(lives, folds(lives))
+    outlook = by_age(LIFE, looks.age, TIMES)
+    low, high = map(outlook.quantile, looks.calibrated(outlook, 0.9))
+    assert np.mean(looks.left < low) < 0.055 and np.mean(looks.left > high) < 0.055
+    assert np.mean((low <= looks.left) & (looks.left <= high)) < 0.96
+    assert (np.mean(looks.left < outlook.quantile(0.05)) > 0.06) == (stretch < 1)
+
+
 @pytest.mark.parametrize("shape", ["exponential", "straight", "onset"])
 def test_limits_hold_fresh_units_and_beat_age(shape):
     both = wearing_fleet(1, shape, ended=50, running=500, step=100, sensors=3, noise=0.07)
     lives, running = both.lives, np.flatnonzero(both.lives.running)
     past = Lives(*(each[:50] for each in (lives.unit, lives.entry, lives.end, lives.failed, lives.running)))
-    follower = Trial(past, 0.9).try_wear(series(both).of(lives.failed)).follower
+    following = Trial(past, 0.9).try_wear(series(both).of(lives.failed))
+    follower = following.follower
     age, truth = lives.end[running], both.left[running]
     outlook = follower.outlook(follower.seen(series(both), running, age), age, TIMES)
-    low, high = outlook.limits(0.9)
+    low, high = map(outlook.quantile, following.limits)
     assert 0.85 <= np.mean((low <= truth) & (truth <= high)) <= 0.95
     assert np.mean(outlook.mean()) == pytest.approx(truth.mean(), rel=0.1)
     plain = by_age(life_by_age(past, past.failed), age, TIMES).mean()

@@ -10,7 +10,7 @@ from maintenance_tool._analyses.formats import counted, listed, percent, text
 from maintenance_tool._models.proportional_hazards.fit import limits, score_of
 from maintenance_tool._models.proportional_hazards.selection import SIGNIFICANCE
 from maintenance_tool._models.remaining_life.held_out import clearly_above
-from maintenance_tool._models.remaining_life.methods import LEAST_FAILURES, Following
+from maintenance_tool._models.remaining_life.methods import LEAST_FAILURES, WEAR, Following
 
 FAILURES_PER_COVARIATE = 10
 _LEAST_MOVES = 50
@@ -124,7 +124,7 @@ def _of_the_forecasts(solution: Solution) -> list[str]:
     if own.covered < confidence - max(0.1, 2 * math.sqrt(confidence * (1 - confidence) / failures)):
         found.append(
             f"On units left out, the {percent(confidence)} limits held only {own.covered:.0%} of remaining lives, so "
-            "take them as too narrow."
+            + ("they have been widened. Take them with care." if choice.method == WEAR else "take them as too narrow.")
         )
     return found
 

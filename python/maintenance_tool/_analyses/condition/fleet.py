@@ -101,7 +101,7 @@ def by_wear(inputs: Inputs, case: Case, wear: Following, hazard_limit: float) ->
         outlook = follower.outlook(seen.part(rows), age[rows], wear.times)
         parts.append([
             outlook.density(0), best_time(outlook, hazard_limit), 1 - outlook.surviving(interval), outlook.mean(),
-            *outlook.limits(inputs["confidence"]),
+            *map(outlook.quantile, wear.limits),
         ])  # fmt: skip
     hazard, replace_in, chance, *remaining = np.hstack(parts)
     names, (values, read_at) = [records.names[at] for at in case.columns], _latest(case, readings)

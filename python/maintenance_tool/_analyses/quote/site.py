@@ -68,8 +68,9 @@ def machine_named(table: InputTable, row: int, machines: Machines) -> list[int]:
     found = [at for at, each in enumerate(machines.names) if not name or same_name(each) == same_name(name)]
     if found or (not machines.named and len({same_name(each) for each in table["machine"]} - {""}) == 1):
         return found or [0]  # one machine's own bill of materials may name it on every row
-    known = f"Choose from {listed(machines.names)}, or add it there" if machines.named else "List each machine there"
-    table.fault(row, "machine", f'the Machines table has no "{name}".{did_you_mean(name, machines.names)} {known}.')
+    names = [each for each in machines.names if each and machines.named]
+    known = f"Choose from {listed(names)}, or add it there" if names else "List each machine there"
+    table.fault(row, "machine", f'the Machines table has no "{name}".{did_you_mean(name, names)} {known}.')
     return []
 
 

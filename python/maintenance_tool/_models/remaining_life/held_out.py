@@ -17,6 +17,7 @@ _MOST_SURVIVORS = 200  # that are looked at
 _LOOKS_A_LIFE = 12
 _MOST_LOOKS = 1_500
 _FOLLOWED = 0.25  # errors count up to the age at which the records still follow this share of the lives
+_LEAST_TAIL = 0.1  # of the usual one: a forecast says little beyond that
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -111,12 +112,23 @@ class Looks:
     def _by_life(self, values: Floats) -> Floats:
         return np.add.reduceat(values, np.flatnonzero(firsts(self.life)))
 
-    def _cover(self, outlook: Outlook, confidence: float) -> float:
-        """By Kaplan-Meier, on the share of its forecast that each life outlasted. Beyond the last, forecasts stand."""
+    def _outlasted(self, outlook: Outlook) -> tuple[Floats, Floats]:
+        """The shares of their forecasts that lives outlasted, in order; and by Kaplan-Meier, how many reach each."""
         outlasted = 1 - outlook.surviving(self.left)
         order = np.lexsort((~self.failed, outlasted))
         outlasted, weight = outlasted[order], self._stands_for[order]
-        going = np.r_[1, np.cumprod(1 - self.failed[order] * weight / np.cumsum(weight[::-1])[::-1])]
+        return outlasted, np.r_[1, np.cumprod(1 - self.failed[order] * weight / np.cumsum(weight[::-1])[::-1])]
+
+    def calibrated(self, outlook: Outlook, confidence: float) -> tuple[float, float]:
+        """The quantiles of a forecast to give as limits: the central ones, or wider where those held too few lives."""
+        (outlasted, going), tail = self._outlasted(outlook), (1 - confidence) / 2
+        low, high = np.append(outlasted, np.nan)[np.searchsorted(-going[1:], [tail - 1, -tail])]
+        low, high = np.clip(np.nan_to_num([low, 1 - high], nan=tail), tail * _LEAST_TAIL, tail)
+        return float(low), float(1 - high)
+
+    def _cover(self, outlook: Outlook, confidence: float) -> float:
+        """Beyond the share that any life outlasted, forecasts stand."""
+        outlasted, going = self._outlasted(outlook)
         ends = np.array([1 - confidence, 1 + confidence]) / 2
         low, high = going[np.searchsorted(outlasted, ends)] * (1 - ends) / (1 - np.minimum(outlasted[-1], ends))
         return float(low - high)

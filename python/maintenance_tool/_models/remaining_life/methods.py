@@ -44,6 +44,7 @@ class Following:
     learnt_from: int  # lives that failed
     sudden: Bools  # marks those among them that gave no warning
     prompted: bool  # past changes were prompted by wear
+    limits: tuple[float, float]  # the quantiles of an outlook that held enough of the lives left out
 
 
 @dataclass
@@ -133,8 +134,9 @@ class Trial:
         plain, prompted = replace(whole.follower(curve), trust=trust), whole.changed_when_worn()
         final = whole.completed(plain, self.times)
         for_costs = final if prompted or final.lifespan.partial else plain
-        following = Following(series, self.times, final, for_costs, kept, worn, whole.sudden, prompted)
-        return following, outlook(curve, trust)
+        left_out = outlook(curve, trust)
+        limits = self.looks.calibrated(left_out, self.confidence)
+        return Following(series, self.times, final, for_costs, kept, worn, whole.sudden, prompted, limits), left_out
 
     def best(self, sound: Sequence[str], doubtful: Sequence[str]) -> str:
         """The method of least error. Of sound ones about as good, the first, unless its limits are clearly worse.

@@ -65,10 +65,6 @@ class Outlook:
         into = np.minimum((before - 1 + share) / np.maximum(before - after, 1e-300), 1)
         return self.times[step] + into * np.diff(self.times)[step]
 
-    def limits(self, confidence: float) -> tuple[Floats, Floats]:
-        """The central limits of the remaining life."""
-        return self.quantile((1 - confidence) / 2), self.quantile((1 + confidence) / 2)
-
 
 def by_age(life: Lifetime, age: Floats, times: Floats) -> Outlook:
     """The outlook of units of which only the age is known."""
