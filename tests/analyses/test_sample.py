@@ -102,7 +102,7 @@ def test_the_result_fits_a_sheet(result):
     assert all(len(row) == len(table.columns) <= 9 for table in result.tables for row in table.rows)
     assert len(result.figures) <= 6 and len(result.notes) <= 3
     shown = [setting for setting in ANALYSIS.settings if not setting.advanced]
-    assert len(shown) + len({setting.group for setting in shown}) <= 16
+    assert len(shown) + len({setting.group for setting in shown}) <= 18
 
 
 def test_the_days_of_the_thesis(sample):

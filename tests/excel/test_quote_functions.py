@@ -66,7 +66,7 @@ def test_renewal_counts_are_reused_until_the_wear_changes(monkeypatch):
     cheap, dear = (functions.mt_trmc(parts(), {**settings, "downtime_cost": cost}, 0) for cost in (0, 1000))
     assert dear - cheap == pytest.approx(1000 * functions.mt_failures(parts(), settings, 0))
     assert len(calls) == 1
-    assert functions.mt_trmc(parts(repair_quality=0.5), {**settings, "runs": 100}, 0) > dear
+    assert functions.mt_trmc(parts(repair_quality=0.5), {**settings, "method": "formula"}, 0) > dear
     assert len(calls) == 2
 
 
