@@ -40,10 +40,11 @@ def test_a_new_downtime_cost_reaches_the_sheet_and_the_quote(excel, tool, tmp_pa
     excel["customer"] = "=Post/../NL: *"
     excel.backend.currency.add(excel.area("downtime_cost")[:3])
     engine = tool("quote", "--example", "--set", "downtime_cost=2500", "--json").json
-    assert excel.press("calculate").startswith("Calculated. Read the 2 warnings")
+    status = excel.press("calculate")
+    assert status.startswith("Calculated. Read the 1 warning") and "Supplier's view: 1 note." in status
     assert "still calls its data the example's" in excel["mt.quote.notes"]
     excel["mt.quote.note"] = "From the site visit."
-    assert excel.press("calculate").startswith("Calculated. Read the 1 warning")
+    assert "warning" not in excel.press("calculate")
     assert excel[TRMC] == pytest.approx(engine["proposed"]["trmc"])
     beside = excel.table("mt.quote.beside")
     assert [row[3] for row in beside] == pytest.approx([each["cost"] for each in engine["components"]])
@@ -182,7 +183,7 @@ def test_import_reads_a_file_as_people_save_it(excel, tmp_path):
     path = tmp_path / "parts list.csv"
     header = "crt (months);component;positions;unit price;distribution;mean\n"
     path.write_text(header + "1,5;=Belt;1.170;€ 83,50;exponential;90000\n", "cp1252")
-    excel["mt.chosen_file"] = f" {path}"
+    excel["mt.chosen_file"], excel["method"] = f" {path}", "formula"
     assert excel.press("import_components").startswith("Imported 1 component.")
     assert [row[:8] for row in excel.table(COMPONENTS)] == [
         ["=Belt", 1170, 83.5, 1.5, "exponential", None, None, 90_000]

@@ -90,7 +90,9 @@ def test_inserted_rows_and_marked_faults(office):
     excel.type(row.cell(0, 3), [[1]])
     assert office.press("Dashboard", "Calculate", "quote").startswith("Calculated.")
     assert (office.backend.note(*row.cell(0, 3)[:3]), excel["mt.quote.stale"]) == (None, None)
-    assert excel.read(excel.area("mt.quote.beside").cell(2)) == [[pytest.approx(12)]]
+    assert excel.read(excel.area("mt.quote.beside").cell(2)) == [
+        [pytest.approx(12.126, abs=0.002)]
+    ]  # found early, so above 12
 
 
 def test_the_scenario_and_import_buttons(office):
@@ -131,7 +133,8 @@ def test_the_library_and_set_up_buttons(office):
     before = excel.table("library.table")
     office.press("Library", "Export library", "library")
     excel["mt.library_file"] = str(next(office.folder.glob("Lifetime library*.xlsx")))
-    office.backend.clear(*excel.area("library.table").cell(1).sized(100, 13))
+    header = excel.area("library.table")
+    office.backend.clear(*header.cell(1).sized(100, header.columns))
     office.press("Library", "Import library", "library")
     assert excel.table("library.table") == [pytest.approx(row) for row in before]
     assert office.press("Start", "Check set-up", "start").startswith("All is well")

@@ -42,7 +42,9 @@ def test_the_filter_is_the_gaussian_likelihood():
 
 def test_an_outlook_has_the_mean_and_limits_of_its_life():
     outlook, left = by_age(LIFE, np.array([1500.0]), TIMES), stats.truncweibull_min(4, 0.75, 10, -1500, TYPICAL)
-    assert [*outlook.mean(), *outlook.quantile(0.05), *outlook.quantile(0.95)] == pytest.approx([left.mean(), *left.interval(0.9)], 2e-3)
+    assert [*outlook.mean(), *outlook.quantile(0.05), *outlook.quantile(0.95)] == pytest.approx(
+        [left.mean(), *left.interval(0.9)], 2e-3
+    )
 
 
 def test_lives_cut_short_do_not_bend_the_error():

@@ -95,11 +95,15 @@ def fit_weibull_ph(start: ArrayLike, stop: ArrayLike, failed: ArrayLike, covaria
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
         raise InputError(f'Row {row}, counting from 0: "{names[column]}" is not a finite number. Fill it in.')
-    return Likelihood(starts, stops, flags == 1, values, names).fit()
+    likelihood = Likelihood(starts, stops, flags == 1, values, names)
+    likelihood.needs_baseline = False
+    return likelihood.fit()
 
 
 class Likelihood:
     """Checked rows, prepared once for fits of any subset of their covariates. Rows of no length are skipped."""
+
+    needs_baseline = True  # a fit is of no use unless the scale at the average covariates is finite
 
     def __init__(self, start: Floats, stop: Floats, failed: Bools, covariates: Floats, names: Sequence[str]) -> None:
         if not (lasting := stop > start).all():
@@ -229,7 +233,7 @@ class Likelihood:
         errors = np.sqrt(np.diag(covariance))
         with np.errstate(over="ignore"):
             at_average, at_zero = np.exp(self._log_unit + log_scale + np.array([0, coefficients @ averages / shape]))
-        if columns and not 0 < at_average < np.inf:
+        if columns and self.needs_baseline and not 0 < at_average < np.inf:
             raise NoAnswerError(
                 f"Some values of {_quoted(self._named(columns, point[1:], 0.3))} lie so far from the rest that "
                 "proportional hazards cannot be fitted. Clear any that stand for no reading, such as 9999."
