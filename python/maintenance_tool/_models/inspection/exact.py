@@ -72,16 +72,17 @@ def _joined(pieces: list[InPlace]) -> InPlace:
     if len(pieces) == 1:
         return pieces[0]
 
-    def joined(arrays: list[Floats], beyond: str) -> Floats:
-        cohorts = max(each.shape[1] for each in arrays)
-        arrays = [np.pad(a, [(0, 0), (0, cohorts - a.shape[1]), *[(0, 0)] * (a.ndim - 2)]) for a in arrays]
-        if beyond:
-            length = max(each.shape[2] for each in arrays)
-            arrays = [np.pad(a, [(0, 0), (0, 0), (0, length - a.shape[2])], beyond) for a in arrays]  # type: ignore[call-overload]
-        return np.concatenate(arrays)
+    def joined(arrays: list[Floats], goes_on: bool) -> Floats:
+        whole, first = np.zeros((sum(map(len, arrays)), *np.max([each.shape[1:] for each in arrays], axis=0))), 0
+        for each in arrays:
+            own, first = whole[first : first + len(each), : each.shape[1]], first + len(each)
+            own[..., : each.shape[-1]] = each
+            if goes_on:
+                own[..., each.shape[-1] :] = each[..., -1:]
+        return whole
 
     times, *columns = zip(*pieces, strict=True)
-    return InPlace(max(times, key=len), *map(joined, map(list, columns), ("", "", "edge", "constant")))
+    return InPlace(max(times, key=len), *map(joined, map(list, columns), (False, False, True, False)))
 
 
 def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool, pasts: list[Floats | None]) -> InPlace:

@@ -33,7 +33,7 @@ def floors(routine: Routine, rows: Ints, values: Floats, overhauls: Floats) -> F
         future = _Future(routine, rows, values, end)
         future.work_back_to(first)
         passed = math.floor((start - lattice.origin - shift) * lattice.stretch.frequency + INSTANT)
-        total += future.cost(future.paths(fates.take(rows)), first, passed).sum(axis=1)
+        total += future.cost(future.paths(fates), first, passed).sum(axis=1)
     return total
 
 
@@ -57,7 +57,8 @@ class _Future:
 
     def paths(self, fates: Fates) -> list[Floats]:
         """What `cost` needs of some fates, by row and cohort."""
-        return [fates.ends, fates.lives, fates.found, self._lattice.still_running(fates)]
+        lives = fates.lives if self._reported is not None else fates.lives[..., :0]
+        return [each[self._rows] for each in (fates.ends, lives, fates.found, fates.staying)]
 
     def cost(self, paths: list[Floats], period: int, passed: int) -> Floats:
         """By row and cohort, with the best due date: for parts fitted in a period, after so many of its visits."""
@@ -82,7 +83,7 @@ class _Future:
     def work_back_to(self, first: int) -> None:
         """Add the cost of a part fitted at each node to the ways of ending that fit one there."""
         grid, nodes = self._lattice.grid, self._lattice.grid.gaps + 1
-        paths = [each[:, :nodes] for each in self.paths(self._lattice.node_fates.take(self._rows))]
+        paths = [each[:, :nodes] for each in self.paths(self._lattice.node_fates)]
         between, width = grid.gaps // grid.visits, grid.cells // grid.gaps
         for period in range(self._periods - 1, first - 1, -1):
             for node in range(nodes - 1, -1, -1):

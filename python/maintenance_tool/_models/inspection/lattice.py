@@ -120,18 +120,26 @@ class Fates(NamedTuple):
     ends: Floats  # by cell: it fails, or a monitor reports it
     found: Floats  # by period: on the inspection that opens it
     excess: Floats  # by cell: what c credits to inspections that the cohort never had
-
-    def take(self, rows: Ints | slice) -> Fates:
-        """These parts only."""
-        return Fates(*(each[rows] for each in self))
+    staying: Floats  # by visit, on a grid with an age rule: how many are in place after it
 
 
 def interpolated(values: Floats, start: float, step: float, at: Floats) -> Floats:
     """Values that are evenly spaced along their last axis, at other times. Beyond the ends they stay as they are."""
     place = np.clip((at - start) / step, 0, values.shape[-1] - 1)
     left = np.minimum(place.astype(np.intp), values.shape[-1] - 2)
-    below = values[..., left]
-    return below + (place - left) * (values[..., left + 1] - below)
+    below, found = values.take(left, axis=-1), values.take(left + 1, axis=-1)
+    found -= below
+    found *= place - left
+    found += below
+    return found
+
+
+def _times_in_runs(values: Floats, factors: Floats, summed: bool) -> Floats:
+    """By part, cohort and cell: each run of cells times its factor; if `summed`, with all cohorts as one."""
+    runs = values.reshape(*factors.shape, -1)
+    if summed:
+        return (factors.swapaxes(1, 2)[:, :, None] @ runs.swapaxes(1, 2)).reshape(len(values), 1, -1)
+    return values * np.repeat(factors, runs.shape[-1], axis=-1)
 
 
 def _beyond(values: Floats) -> Floats:
@@ -238,15 +246,15 @@ class Lattice:
         found = weighed_ahead(lives, first_finds, cells)
         found[..., 1:near] += ((1 - self._missed) * faded[:, :-1])[:, None] * _beyond(excess)[..., cells::cells]
         found[..., 0] = 0
-        return Fates(first, last, running, lives, ends, found, excess)
+        return Fates(first, last, running, lives, ends, found, excess, self._staying(running, ends, found))
 
-    def still_running(self, fates: Fates) -> Floats:
-        """By part, cohort and visit: how many are in place after it, when no rule applies."""
+    def _staying(self, running: Floats, ends: Floats, found: Floats) -> Floats:
         visits = self.grid.visits
-        gone = np.zeros((*fates.running.shape, self._lags * visits))
-        gone[..., 1:] = summed_in_runs(fates.ends, self.grid.cells // visits)[..., :-1]
-        gone[..., ::visits] += fates.found
-        return fates.running[..., None] - np.cumsum(gone, axis=-1)
+        gone = np.zeros((*running.shape, self._lags * visits))
+        if visits:
+            gone[..., 1:] = summed_in_runs(ends, self.grid.cells // visits)[..., :-1]
+            gone[..., ::visits] += found
+        return running[..., None] - np.cumsum(gone, axis=-1)
 
     def _not_due(self, first: Floats, last: Floats, ages: Floats, visits: Floats) -> Floats:
         """By part, cohort and visit: the share that an age rule has not yet replaced."""
@@ -255,20 +263,23 @@ class Lattice:
 
     def _outcomes(self, fates: Fates, ages: Floats | None, rows: Ints | slice, inherited: bool) -> Floats:
         """By part, cohort, period and outcome. After those of `Grid.births` come the monitors' reports by cell."""
-        grid, shape, monitored = self.grid, (*fates.running.shape, self._lags, -1), self.parts.monitored[rows]
-        ends, found, lives, due = fates.ends, fates.found, fates.lives, []
+        grid, shape, monitored = self.grid, (*fates.running[rows].shape, self._lags, -1), self.parts.monitored[rows]
+        ends, found, lives, due = (
+            fates.ends[rows],
+            fates.found[rows],
+            [fates.lives[rows]] if monitored.any() else [],
+            [],
+        )
         if grid.visits:
             assert ages is not None
             visits = self.origin + np.arange(self._lags * grid.visits) / self.stretch.frequency
-            kept = self._not_due(fates.first_born, fates.last_born, ages, visits)
+            kept = self._not_due(fates.first_born[rows], fates.last_born[rows], ages, visits)
             if inherited:
                 kept[..., visits < self.stretch.start + INSTANT] = 1
             before = np.concatenate([np.ones_like(kept[..., :1]), kept[..., :-1]], axis=-1)
-            in_cells = np.repeat(kept, grid.cells // grid.visits, axis=-1)
-            ends, found, due = ends * in_cells, found * before[..., :: grid.visits], [self.still_running(fates)]
-            due[0] *= before - kept
-            lives = lives * in_cells if monitored.any() else lives
-        reports = [lives * monitored[:, None, None]] if monitored.any() else []
+            found, due = found * before[..., :: grid.visits], [fates.staying[rows] * (before - kept)]
+            ends, *lives = (_times_in_runs(each, kept, inherited) for each in (ends, *lives))
+        reports = [each * monitored[:, None, None] for each in lives]
         if inherited:
             shape = (len(ends), 1, self._lags, -1)
             return np.concatenate([each.sum(axis=1).reshape(shape) for each in (ends, found, *due, *reports)], axis=-1)
@@ -276,9 +287,9 @@ class Lattice:
 
     def solve(self, fates: Fates, ages: Floats | None = None, rows: Ints | slice = slice(None)) -> Floats:
         """All outcomes by part, period and outcome, for the parts in `rows` with these replacement ages."""
-        kernel = self._outcomes(self.node_fates.take(rows), ages, rows, inherited=False)
+        kernel = self._outcomes(self.node_fates, ages, rows, inherited=False)
         first = np.zeros((len(kernel), self.periods, kernel.shape[-1]))
-        first[:, : self._lags] = self._outcomes(fates.take(rows), ages, rows, inherited=True)[:, 0, : self.periods]
+        first[:, : self._lags] = self._outcomes(fates, ages, rows, inherited=True)[:, 0, : self.periods]
         births = self.grid.births
         return renewed(first, kernel, _fitted(births.T, kernel.shape[-1]).T)
 

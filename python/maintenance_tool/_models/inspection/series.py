@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from maintenance_tool._arrays import Floats
 
@@ -81,11 +80,20 @@ def summed_in_runs(values: Floats, width: int) -> Floats:
 
 
 def weighed_ahead(values: Floats, weights: Floats, step: int) -> Floats:
-    """From every `step`-th element on: the sum of `values` (by part and row) times the part's `weights`."""
+    """From every `step`-th element on: the sum of `values` (by part and row) times the part's `weights`.
+
+    Both lengths are multiples of the step.
+    """
     length, window = values.shape[-1], weights.shape[-1]
     if window <= _SHORT_WINDOW * step:
-        padded = np.concatenate([values, np.zeros((*values.shape[:-1], window))], axis=-1)
-        return np.einsum("prlw,pw->prl", sliding_window_view(padded, window, -1)[:, :, :length:step], weights)
+        blocks = weights.reshape(len(weights), -1, step)[:, : length // step]
+        products = (blocks @ values.reshape(len(values), -1, step).swapaxes(1, 2)).reshape(
+            *blocks.shape[:2], values.shape[1], -1
+        )
+        total = products[:, 0].copy()
+        for lag in range(1, blocks.shape[1]):
+            total[..., :-lag] += products[:, lag, :, lag:]
+        return total
     size = _fast_size(length + window)
     spectra = np.fft.rfft(values, size) * np.fft.rfft(weights, size).conj()[:, None]
     return np.fft.irfft(spectra, size)[:, :, :length:step]
