@@ -141,7 +141,8 @@ def test_it_matches_a_search_of_all_plans_with_and_without_a_target(seed):
     assert solution.proposed.trmc == pytest.approx(cost.min(), rel=1.2e-3)
     assert 0.85 * cost.min() < solution.optimised.lower_bound <= cost.min() * (1 + 1e-4)
 
-    cap = (solution.proposed.failures + failures.min()) / 2 + 1e-6
+    # Within 0.2%, the fewest failures may be the lattice's own error, as with an age rule on a life that has no memory.
+    cap = max((solution.proposed.failures + failures.min()) / 2, failures.min() * 1.002) + 1e-6
     held = solve(replace(study, target=Target(failures_per_year=cap / 3)))
     assert held.proposed.failures <= cap
     assert held.proposed.trmc == pytest.approx(cost[failures <= cap].min(), rel=3e-3)

@@ -29,6 +29,7 @@ _QUICK_EVENTS, _CLOSE_EVENTS = 8, 400  # the most that each run asked for may sp
 _CLOSE_PLANS = 8  # about how many plans are estimated closely
 _CELL_EVENTS = 16  # keeping a component's year at one frequency counts as this many events, to bound the memory
 _FEWEST_RUNS = 3
+_KEPT_CELLS = 28_000_000  # of the plans counted; further ones are counted again when needed
 
 
 class Kinds(NamedTuple):
@@ -50,7 +51,7 @@ class Counter:
         lanes = parts.take(np.append(first, first[watched]))
         self.formula = Formula(replace(lanes, monitored=lanes.monitored * (np.arange(len(lanes)) < first.size)))
         self._kinds: dict[bytes, Kinds] = {}
-        self._counted: dict[Plan, Floats] = {}
+        self._counted: dict[Plan, tuple[Bools, Floats]] = {}  # the kinds of event that happen, and those
 
     def by(self, method: Method) -> Counter:
         """A counter by this method, which shares the work done so far."""
@@ -100,8 +101,15 @@ class Counter:
         if edges is not None or self.method == "formula":
             return self._count(plan, first, self.timeline.edges if edges is None else edges)[:, kind]
         if plan not in self._counted:
-            self._counted[plan] = self._count(plan, first, self.timeline.edges)
-        return self._counted[plan][:, kind]
+            events = self._count(plan, first, self.timeline.edges)
+            happens = events.any(axis=(1, 2))
+            if sum(kept.size for _, kept in self._counted.values()) < _KEPT_CELLS:
+                self._counted[plan] = happens, events[happens]
+            return events[:, kind]
+        happens, kept = self._counted[plan]
+        events = np.zeros((PLAIN_KINDS, kind.size, kept.shape[2]))
+        events[happens] = kept[:, kind]
+        return events
 
     def present(self, plan: Plan, rows: Ints, weights: Floats) -> Floats:
         """By kind, row and column of `weights`: events per position, each times the weight of its year."""

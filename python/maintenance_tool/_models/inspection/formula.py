@@ -10,6 +10,8 @@ from maintenance_tool._models.inspection.detection import preventive_fraction
 from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, PLAIN_KINDS, Parts
 from maintenance_tool._models.inspection.wear import renewals_between
 
+_BATCH_CELLS = 100_000  # parts times edges, to bound the memory
+
 
 class Formula:
     """Counts any component's events, and keeps the renewals for the next plan."""
@@ -23,7 +25,11 @@ class Formula:
         """Per position, by component and the bins between `edges`."""
         cleaned = np.broadcast_to(visited if self._cleaned else True, edges.size - 1)
         if (key := edges.tobytes() + cleaned.tobytes()) not in self._renewals:
-            self._renewals[key] = renewals_between(self.parts, edges, cleaned)
+            batches = np.array_split(
+                np.arange(len(self.parts)), min(1 + len(self.parts) * edges.size // _BATCH_CELLS, len(self.parts) or 1)
+            )
+            found = [renewals_between(self.parts.take(rows), edges, cleaned) for rows in batches]
+            self._renewals[key] = np.concatenate(found)
         return self._renewals[key]
 
     def _shares(self, rows: Ints, inspected: Floats, density: Floats) -> Floats:
