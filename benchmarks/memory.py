@@ -52,7 +52,7 @@ def readings(folder):
 
 def components(folder):
     write_machine(folder / "parts.csv", 20_000)
-    return "20,000 components, with risk figures", "quote --example --components parts.csv"
+    return "20,000 components, many of them short-lived", "quote --example --components parts.csv"
 
 
 if __name__ == "__main__":
