@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from support.inspection import ids
 
@@ -29,13 +30,13 @@ SITE_SETTINGS = (
 
 @pytest.fixture
 def quote(tool):
-    def run(settings, components=NO_PARTS, **tables):
+    def run(settings, components=NO_PARTS, *more, **tables):
         basis = "runs=0 sensitivity_range=0 inspection_cost=100 preventive_cost=0 emergency_cost=0 downtime_cost=0"
         options = [f"--set={pair}" for pair in f"{basis} {settings}".split()]
         for name, text in {"components": components, **tables}.items():
             Path(f"{name}.csv").write_text(text)
             options += [f"--{name.replace('_', '-')}", f"{name}.csv"]
-        return tool("quote", "--json", *options)
+        return tool("quote", "--json", *options, *more)
 
     return run
 
@@ -222,6 +223,50 @@ def test_a_calendar_rule_on_an_old_machine_asks_when_the_part_was_last_renewed(q
     hoses = f"{WEIBULL},Replace every (years),Age\nHose,30,55,0,Weibull,4,40000,2,{own_age}"
     answer = quote("hours_per_year=5000 horizon_years=6 start_age_hours=60000 max_inspections=2", hoses).json
     assert ("slip.overdue_calendar" in ids(answer)) is warned
+
+
+@pytest.mark.parametrize(
+    ("rule", "value", "settings", "warning", "said"),
+    [
+        ("Replace at age (hours)", 12_000, "proposed_plan=0", "rules.no_visits", "on failure"),
+        ("Replace at age (hours)", 1500, "proposed_plan=2", "rules.few_visits", "all, on every visit"),
+        ("Replace at age (hours)", 2000, "proposed_plan=2", None, "each at 2,000 hours"),
+        ("Replace every (years)", 0.25, "proposed_plan=1", "rules.few_visits", "all, on every visit"),
+        ("Replace every (years)", 0.25, "proposed_plan=4", None, "all, every 3 months"),
+        ("Replace every (years)", 0.25, "proposed_plan=0", None, "all, every 3 months"),
+        ("Today: replace at age (hours)", 8000, "proposed_plan=2", "today.no_visits", ""),
+    ],
+)
+def test_a_rule_that_the_visits_cannot_keep_is_not_promised(quote, rule, value, settings, warning, said):
+    belt = f"{WEIBULL},{rule}\nBelt,1,100,1,Weibull,2,40000,{value}"
+    answer = quote(f"hours_per_year=4000 horizon_years=6 max_inspections=4 {settings}", belt, "-o", "quote.xlsx").json
+    found = {each for each in ids(answer) if each and each.startswith(("rules.", "today."))}
+    assert warning in found if warning else not found
+    assert not said or any(said in row for row in load_workbook("quote.xlsx")["Calendar"].values)
+    assert ("calendar" in answer["headline"]) == ("every" in rule and settings == "proposed_plan=0")
+
+
+def test_a_response_time_that_is_longer_than_one_parts_downtime_is_refused(quote):
+    parts = f"{MEAN},Downtime of a failure (hours)\nMotor,2,1000,2,exponential,20000,12\nBelt,9,50,0,exponential,8000,4"
+    ran = quote(
+        "hours_per_year=4000 horizon_years=5 response_hours=8",
+        parts,
+        offers="Offer,Covers,Response time,Fee\nFast,all,2,1000",
+    )
+    assert ran.code == 2 and "longer than that of Belt" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ("guaranteed_availability=99.99% runs=200", "price.guarantee"),
+        ("guaranteed_availability=99.99%", "price.guarantee_above"),
+        ("proposed_plan=0.5 contract_years=1", "offers.no_visit"),
+    ],
+)
+def test_an_offer_that_cannot_be_kept_is_questioned_without_a_cost_share(quote, settings, warning):
+    basis = "hours_per_year=4000 horizon_years=6 max_inspections=1 downtime_hours=4 fee=5000"
+    assert warning in ids(quote(f"{basis} {settings}", DRIVES).json)
 
 
 def test_a_failed_spare_that_is_repaired_at_once(quote):

@@ -95,7 +95,7 @@ def test_the_suppliers_own_offers(tool):
         (["A", "often", "all"], {}, '"often" is not a plan'),
         (["A", None, "all", 4], {"downtime_hours": ""}, "a response time changes the Downtime"),
         (["A", None, "none", None, None, 500], {}, "covers nothing"),
-        (["A", None, "all"], {"supplier_cost_share": ""}, "An offer has no Fee"),
+        (["A", None, "all"], {"supplier_cost_share": ""}, "Enter a Fee for A"),
         (["A", None, "all"], {"annexes": "costs, rsik"}, 'Did you mean "risk"'),
         (["A", None, "all"], {"language": "tlh"}, 'no language "tlh"'),
         (["A", None, "all"], {"penalty_cap": 5}, "Enter the penalty"),

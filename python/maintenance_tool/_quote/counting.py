@@ -102,7 +102,7 @@ class Counter:
             return self._count(plan, first, self.timeline.edges if edges is None else edges)[:, kind]
         if plan not in self._counted:
             events = self._count(plan, first, self.timeline.edges)
-            happens = events.any(axis=(1, 2))
+            happens = np.asarray(events.any(axis=(1, 2)))
             if sum(kept.size for _, kept in self._counted.values()) < _KEPT_CELLS:
                 self._counted[plan] = happens, events[happens]
             return events[:, kind]

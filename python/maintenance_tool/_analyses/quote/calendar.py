@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from maintenance_tool._arrays import Bools
 from maintenance_tool._messages import Message, public, sentences
 from maintenance_tool._models.inspection.parts import Policy
 from maintenance_tool._quote.solution import Solution
-from maintenance_tool._quote.study import Study
+from maintenance_tool._quote.study import Plan, Study
 from maintenance_tool._quote.timing import Timing
 
 _MOST_DAYS = 260
@@ -44,9 +45,42 @@ def inspect_words(every: int) -> Message:
     return public("policy.every_visit", "every visit") if every else public("policy.never", "never")
 
 
-def replace_words(study: Study, policy: Policy, row: int) -> Message:
-    """When a component is replaced."""
-    rules, every, age = [], float(policy.replace_every[row]), float(policy.replace_at_age[row])
+def _between_visits(plan: Plan) -> float:
+    """The years, where they are longest and a rule must wait for a visit; 0 if there are no visits."""
+    visits = min(filter(None, plan.calendar.frequencies), default=0)
+    return (1 - 1e-6) / visits if visits and plan.calendar.times.size else 0.0
+
+
+def _too_often(plan: Plan) -> tuple[Bools, Bools]:
+    """The rules by calendar and by age that fall due more often than the visits come."""
+    years = _between_visits(plan)
+    return plan.policy.replace_every < min(years, 1 - 1e-6), plan.policy.replace_at_age < years
+
+
+def unkept_rules(study: Study, plan: Plan, whose: str) -> Iterator[Message]:
+    """Rules that the visits of a plan cannot carry out."""
+    if not plan.calendar.times.size and (by_age := np.isfinite(plan.policy.replace_at_age)).any():
+        yield Message(
+            "rules.no_visits",
+            "{whose} has no visits, so its rule by age for {parts} is not carried out. Give that plan a number of "
+            "visits, or use Replace every.",
+            whose=whose, parts=words.names_of(study, by_age),
+        )  # fmt: skip
+    if (often := np.logical_or(*_too_often(plan))).any():
+        yield Message(
+            "rules.few_visits",
+            "{whose} has too few visits for the rule of {parts}, so that work is done and costed only once a visit. "
+            "Give that plan more visits.",
+            whose=whose, parts=words.names_of(study, often),
+        )  # fmt: skip
+
+
+def replace_words(study: Study, plan: Plan, row: int) -> Message:
+    """When a component is really replaced."""
+    policy, years, rules = plan.policy, _between_visits(plan), []
+    every, age = float(policy.replace_every[row]), float(policy.replace_at_age[row]) if years else math.inf
+    if plan.calendar.fixed and (every < years < 1 or age < years):
+        rules, every, age = [public("policy.each_visit", "all, on every visit")], math.inf, math.inf
     if math.isfinite(every):
         months = public("word.months", "{months:# month|# months}", months=to_digits(12 * every, 3))
         rules.append(
@@ -64,12 +98,12 @@ def replace_words(study: Study, policy: Policy, row: int) -> Message:
         )
     if not rules:
         watched = (
-            policy.inspect_every[row] * study.parts.shows_damage[row]
+            years * policy.inspect_every[row] * study.parts.shows_damage[row]
             or policy.monitored[row] * study.parts.monitored[row]
         )
         rules.append(public("policy.when_worn", "when worn") if watched else public("policy.on_failure", "on failure"))
-    if years := (np.flatnonzero(study.overhauled[row]) + 1).tolist():
-        rules.append(public("policy.overhaul", "at the overhaul in year {years}", years=words.listing(years)))
+    if overhauls := (np.flatnonzero(study.overhauled[row]) + 1).tolist():
+        rules.append(public("policy.overhaul", "at the overhaul in year {years}", years=words.listing(overhauls)))
     return words.listing(rules)
 
 
@@ -112,6 +146,9 @@ def calendar_section(reading: Reading, solution: Solution, timing: Timing) -> Se
         "service_calendar": [day._asdict() for day in days],
     }
     section = Section(data, [table])
+    section.warnings += unkept_rules(study, plan, "The proposal")
+    if study.today and study.today != plan:
+        section.warnings += unkept_rules(study, study.today, "Today's plan")
     if solution.optimised and days and not known:
         template = "For hours of work in the service calendar, enter Work on a visit and Work on a planned replacement."
         section.assumptions.append(Message("calendar.no_hours", template))

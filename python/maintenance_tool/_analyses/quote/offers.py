@@ -61,6 +61,7 @@ def offers_section(reading: Reading, offering: Offering) -> Section:
         section.tables.append(_margins(judged))
         section.warnings += [warning for each in judged for warning in _doubts(each)]
         section.warnings += _thin_record(reading, offering)
+    section.warnings += [warning for each in offering.offers for warning in _promises(each)]
     if kept := [each for each in offering.offers if each.chance_of_guarantee]:
         rows = zip(
             words.year_labels(study.timeline)[1:], *(each.chance_of_guarantee or [] for each in kept), strict=False
@@ -177,7 +178,20 @@ def _doubts(offered: Offered) -> Iterator[Message]:
             offer=name,
             chance=price.chance_of_loss,
         )
-    if (worst := min(offered.chance_of_guarantee or [1])) < 0.5:
+
+
+def _promises(offered: Offered) -> Iterator[Message]:
+    """What an offer says but will hardly do, whether or not its cost is known."""
+    study, name, visits = offered.study, offer_label(offered), offered.cost.plan.calendar.times
+    if visits.size and visits[0] >= study.contract.term(study.timeline).years:
+        template = "No visit of {offer} falls within the contract's term. Lengthen the term, or propose more visits."
+        yield Message("offers.no_visit", template, offer=name)
+    chances = offered.chance_of_guarantee
+    if not chances and offered.offer.guaranteed and offered.price:
+        if offered.yearly().availability < (study.contract.guaranteed_availability or 0):
+            template = "the guaranteed availability of {offer} is above the expected one. Lower the guarantee."
+            yield confidential("price.guarantee_above", template, offer=name)
+    elif (worst := min(chances or [1])) < 0.5:
         yield confidential(
             "price.guarantee",
             "the guaranteed availability of {offer} is kept with a chance of only {chance:.0%} in its worst year. "

@@ -147,7 +147,7 @@ def _table(solution: Solution, cost: PlanCost, savings: Floats | None) -> Table:
 
     order = np.argsort(study.components.machine, kind="stable").tolist()
     rows = [
-        [study.label(row), inspect(row), replace_words(study, policy, row), figures.failures[row], figures.cost[row]]
+        [study.label(row), inspect(row), replace_words(study, cost.plan, row), figures.failures[row], figures.cost[row]]
         for row in order
     ]
     rows.append(

@@ -87,6 +87,12 @@ def read_study(
 
     policy, todays_policy, open_choices = options.read_policies(site)
     known = today is not None or todays_policy.key != policy.key
+    if known and today is None:
+        template = (
+            "Inspections today is blank, but some parts have a practice under Today, so today's plan is taken to have "
+            "no visits. Enter the visits, or 0."
+        )
+        inputs.warn(Message("today.no_visits", template))
     lines = [*costs.read_cost_lines(inputs, timeline.spans.size), *(each.line for each in findings if each.line)]
     study = Study(
         heading, timeline, machines, site.components, replace(site.parts, past_inspections=today or 0), policy,

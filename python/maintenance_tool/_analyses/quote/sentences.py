@@ -59,7 +59,7 @@ def as_headline(action: Any, cost: Any, failures: Any = "") -> Message:
 
 def no_visits(solution: Solution, cost: PlanCost) -> Message:
     """What to do when there are no inspections."""
-    if cost.plan.policy.has_rule.any():
+    if (cost.plan.policy.replace_every < cost.timeline.years).any():
         return public("action.rules", "Replace by the calendar, with no inspections")
     if (cost.plan.policy.monitored * solution.study.parts.monitored).any():
         return public("action.monitors", "Rely on the monitors")

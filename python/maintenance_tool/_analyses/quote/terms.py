@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.quote.contract_inputs import ANNEXES
 from maintenance_tool._analyses.quote.plan_inputs import read_plan
 from maintenance_tool._analyses.quote.site import Site
+from maintenance_tool._analyses.quote.words import listing
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean
 from maintenance_tool._inputs.fields import key, same_name
@@ -170,16 +172,27 @@ def _check(site: Site, contract: Contract) -> None:
         if not inputs.given(name):
             inputs.fault(name, f"a value is missing. {remedy}")
 
-    if any(offer.has_fee and offer.fee is None for offer in contract.offers):
-        require("supplier_cost_share", "An offer has no Fee, so enter your cost as a share of your rates, such as 75%.")
+    unpriced = [offer.name for offer in contract.offers if offer.has_fee and offer.fee is None]
+    if unpriced and contract.own_offers:
+        remedy = f"Enter a Fee for {listed(unpriced)}, or have it priced: enter"
+        require("supplier_cost_share", f"{remedy} your cost as a share of your rates, such as 75%.")
+        require("margin", f"{remedy} your margin, such as 15%.")
+    elif unpriced:
         require("margin", "Enter the margin on the full-service fee, such as 15%, or clear the supplier's cost share.")
     if inputs["penalty_rate"]:
         require("guaranteed_availability", "Enter the availability below which the penalty is paid, or clear it.")
     if inputs["penalty_cap"] is not None:
         require("penalty_rate", "Enter the penalty for each hour that the cap limits, or clear the cap.")
+    shorter = site.downtime_hours < contract.response_hours
     if contract.response_hours > np.nanmax(site.downtime_hours, initial=0.0):
         inputs.fault(
             "response_hours", "this is part of the Downtime of a failure, but is longer. Correct one of the two."
+        )
+    elif shorter.any() and any(offer.response_hours is not None for offer in contract.offers):
+        names = listing(list(dict.fromkeys(site.components.names[row] for row in np.flatnonzero(shorter))))
+        inputs.fault(
+            "response_hours",
+            f"this is part of the Downtime of a failure, but is longer than that of {names}. Correct one of the two.",
         )
     if not inputs.given("response_hours") and any(offer.response_hours for offer in contract.offers):
         inputs.warn(
