@@ -54,6 +54,14 @@ def test_measured_crts_cut_the_promised_saving_and_the_quote_names_their_source(
     assert len(rows()) == 4
 
 
+@pytest.mark.parametrize(("other", "warned"), [(8000, True), (2000, False)])
+def test_a_life_in_miles_on_machines_with_different_hours_is_questioned(tool, other, warned):
+    machines = write_csv("machines.csv", [("Machine", "Hours per year"), ("A", 2000), ("B", other)])
+    found = [("Component", "Distribution", "Mean", "Use a year"), ("Divert", "exponential", 60_000, 8000)]
+    ran = run_quote(tool, None, "--findings", write_csv("found.csv", found), "--machines", machines, max_inspections=1)
+    assert ("findings.mean_hours" in ids(ran.json)) is warned
+
+
 def test_a_crt_is_measured_with_the_studys_own_detection(tool):
     table = parts(Detection=0.8, **{"CRT distribution": "exponential"})
     hand_on(tool, "field", "--components", write_csv("own.csv", table), component="Divert")

@@ -48,6 +48,15 @@ def test_losing_contracts_come_first_and_none_is_passed_over_in_silence(tool, fo
     assert pytest.approx(data["contracts"][0]["money"]["expected_result"]) in cells
 
 
+def test_a_contract_with_no_work_at_all_is_not_taken_for_a_gain(tool, folder):
+    folder("Idle", signed_version=1)
+    lines = order_lines("Idle", *worn_parts(np.random.default_rng(1), 3, 8, 1.0))
+    part = HEADER.index("Component")
+    write_csv("orders.csv", [HEADER, *([*line[:part], "Other", *line[part + 1 :]] for line in lines)])
+    data = tool("portfolio", "in", *ORDERS, "--json", "--jobs", 1).json
+    assert any(each.startswith("No order counts as work for idle.xlsx") for each in data["warnings"])
+
+
 def test_an_existing_site_is_quoted_and_reviewed_from_the_same_export(tool, folder):
     write_csv("sites.csv", sites_table("Easy", "Hard"))
     record = (*ORDERS, "--sites", "sites.csv", "--since", START)

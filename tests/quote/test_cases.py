@@ -269,6 +269,25 @@ def test_an_offer_that_cannot_be_kept_is_questioned_without_a_cost_share(quote, 
     assert warning in ids(quote(f"{basis} {settings}", DRIVES).json)
 
 
+@pytest.mark.parametrize(("year", "warned"), [(3, True), (2, False)])
+def test_a_calendar_that_falls_due_at_an_overhaul_is_questioned(quote, year, warned):
+    belt = f"{WEIBULL},Replace every (years)\nBelt,10,1000,0,Weibull,3,800000,2"
+    settings = "hours_per_year=4000 horizon_years=3 max_inspections=4 proposed_plan=4"
+    assert ("rules.twice" in ids(quote(settings, belt, overhauls=f"Year\n{year}").json)) is warned
+
+
+def test_the_bound_names_a_part_whose_imperfect_repair_kept_it_from_a_rule(quote):
+    belt = f"{WEIBULL},Repair quality\nBelt,10,100,0,Weibull,3,8000,99%"
+    settings = "hours_per_year=4000 horizon_years=5 max_inspections=2 proposed_plan=optimised emergency_cost=1400"
+    assert "optimised.simulated" in ids(quote(settings, belt).json)
+
+
+def test_a_second_file_for_one_table_is_pointed_out(quote):
+    Path("first.csv").write_text(GEARBOX)
+    ran = quote("hours_per_year=4000 horizon_years=2 max_inspections=1", DRIVES, "--components", "first.csv")
+    assert ran.code == 0 and "components.csv is not used, only first.csv" in ran.err
+
+
 def test_a_failed_spare_that_is_repaired_at_once(quote):
     pumps = f"{MEAN},Group size,Group needs,Repair at once\nPump,3,500,0,exponential,2000,3,2,yes"
     plan = quote("hours_per_year=8760 horizon_years=5 downtime_hours=36 proposed_plan=0 max_inspections=0", pumps).json[

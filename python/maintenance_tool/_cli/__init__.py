@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from maintenance_tool import __version__
@@ -72,6 +73,20 @@ def _drop_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+class _Store(argparse.Action):
+    """As argparse's own, but it says so when a second file takes the place of the first."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest, None)
+        if option_string and isinstance(earlier, Path) and earlier not in (values, self.default):
+            print(
+                f"Warning: {option_string} takes one file, so {earlier} is not used, only {values}. Put all that "
+                "you need in one.",
+                file=sys.stderr,
+            )
+        setattr(namespace, self.dest, values)
+
+
 def _dispatch(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
         "maintenance-tool",
@@ -90,6 +105,7 @@ def _dispatch(argv: list[str]) -> int:
         if argv[:1] == [name]:
             module = import_module(f"{__name__}.{name if name in TOOLS else 'analysis'}")
             command.set_defaults(command=name)
+            command.register("action", None, _Store)
             module.add_arguments(command)
     arguments = parser.parse_args(argv)
     if module is None:

@@ -42,6 +42,10 @@ def contracts_section(quoted: Sequence[Quoted]) -> Section:
         section.tables.append(Table("Warnings in the reviews", columns, warned, terminal=False))
     for names, wording in (
         ([each.study for each in failed], "Signed, but not reviewed: {}."),
+        (
+            [each["study"] for each in reviewed if not each["work"]["actual"] and not each["chance_explains"]],
+            "No order counts as work for {}, so that result is not to be trusted. Check the site's name and the codes.",
+        ),
         ([each["study"] for each in reviewed if each["warnings"]], "Read the warnings in the reviews of {}."),
         (
             [each.study for each in quoted if each.is_unsigned],

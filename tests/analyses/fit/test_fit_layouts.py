@@ -213,6 +213,15 @@ def test_nevada_charts(fit, rows, unit):
     assert (fitted(ran), ran.json["age_unit"]) == (NEVADA, unit)
 
 
+def test_returns_in_the_month_of_shipment_keep_the_newest_survivors(fit):
+    rng, months, rows = np.random.default_rng(2), ["2024-01", "2024-02", "2024-03"], []
+    for month, name in enumerate(months):
+        back = month + rng.random(100_000) + rng.exponential(50, 100_000)
+        rows.append([name, 100_000, *(int((back // 1 == at).sum()) or None for at in range(3))])
+    found = fit([["Month", "Shipped", *months], *rows]).json["components"][0]
+    assert (found["shape"], found["scale"]) == approx((1, 50), rel=0.12)
+
+
 def test_a_period_with_no_returns_may_be_blank(fit):
     blank, zero = (chart(("Month", "Sold"), MONTHS, [(220, none, 4, 7, 9), *RETURNS[1:]]) for none in (None, 0))
     assert fitted(fit(blank)).expected == fitted(fit(zero))

@@ -99,7 +99,9 @@ def fates(record: Record) -> Table:
             parts = np.bincount(record.lines.part[at])
             names = [record.part_names[each] for each in np.argsort(-parts, kind="stable")[: np.count_nonzero(parts)]]
             number = None if name in ("returned", "ignored_code", "no_part") else np.abs(record.net[at]).sum()
-            rows.append((FATES[name], at.size, number, "" if name == "no_part" else listed(names, 4)))
+            rows.append(
+                (FATES[name], at.size, number, "" if name == "no_part" else listed(list(filter(None, names)), 4))
+            )
     columns: Any = (("Outcome", "text"), ("Lines", "integer"), ("Parts", "integer"), ("Components", "text"))
     return Table("What became of the order lines", columns, rows, "Parts are counted after returns.")
 

@@ -111,21 +111,28 @@ def nevada_lives(account: Account) -> tuple[Lives, str]:
     step = np.diff(np.unique(ages[0, ages[0] == ages[0]])).min(initial=np.inf)
     step = step if np.isfinite(step) else 1.0
     cells = np.nonzero(returns)
-    same_period = ages[cells] == 0
-    oldest, entries = np.fmax.reduce(ages, axis=1, initial=0), np.fmin.reduce(ages, axis=1, initial=np.inf) - step
+    # Returns in the period of shipment itself show that units go out during it: on average, halfway.
+    half = step / 2 if (ages[cells] == 0).any() else 0.0
+    oldest = np.maximum(np.fmax.reduce(ages, axis=1, initial=-step) + half, 0)
+    entries = np.fmin.reduce(ages, axis=1, initial=np.inf) - step + half
     rows = np.append(cells[0], np.arange(len(table)))
     account.layout = "as a Nevada chart"
     account.assumptions.append(
-        "Each cell holds the returns of one period, and every return is a failure. Its age is the whole periods since "
-        "shipment, and under half of one in the period of shipment itself. All other units ran to the last period."
+        "Each cell holds the returns of one period, and every return is a failure. "
+        + (
+            "Units went out in the middle of their period. "
+            if half
+            else "Its age is the whole periods since shipment. "
+        )
+        + "All other units ran to the last period."
     )
     lives = Lives(
         rows,
-        np.append(np.where(same_period, step / 2, ages[cells]), oldest),
-        np.arange(rows.size) < same_period.size,
+        np.append(ages[cells] + half, oldest),
+        np.arange(rows.size) < cells[0].size,
         np.append(returns[cells], survivors),
         np.clip(entries, 0, oldest)[rows],
-        np.append(np.where(same_period, 0.0, np.nan), none),
+        np.append(np.maximum(ages[cells] - half, 0) if half else np.full(cells[0].size, np.nan), none),
     )
     return lives, unit
 

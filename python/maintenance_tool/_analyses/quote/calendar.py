@@ -75,6 +75,21 @@ def unkept_rules(study: Study, plan: Plan, whose: str) -> Iterator[Message]:
         )  # fmt: skip
 
 
+def _renewed_twice(study: Study, plan: Plan) -> Iterator[Message]:
+    """An overhaul does not set a calendar back."""
+    twice, every = np.zeros(len(study.parts), dtype=bool), plan.policy.replace_every
+    for interval in np.unique(every[np.isfinite(every) & study.overhauled.any(axis=1)]).tolist():
+        due = interval * np.arange(1, math.ceil(plan.calendar.end / interval - 1e-9))
+        near = (np.abs(np.subtract.outer(np.arange(study.overhauled.shape[1]), due)) < interval / 10).any(axis=1)
+        twice |= (every == interval) & (study.overhauled & near).any(axis=1)
+    if twice.any():
+        template = (
+            "The calendar and an overhaul fall due together for {parts}. Unless the work falls on the same day, both "
+            "are costed: leave the part out of the overhaul, or change its Replace every."
+        )
+        yield Message("rules.twice", template, parts=words.names_of(study, twice))
+
+
 def replace_words(study: Study, plan: Plan, row: int) -> Message:
     """When a component is really replaced."""
     policy, years, rules = plan.policy, _between_visits(plan), []
@@ -146,7 +161,7 @@ def calendar_section(reading: Reading, solution: Solution, timing: Timing) -> Se
         "service_calendar": [day._asdict() for day in days],
     }
     section = Section(data, [table])
-    section.warnings += unkept_rules(study, plan, "The proposal")
+    section.warnings += [*unkept_rules(study, plan, "The proposal"), *_renewed_twice(study, plan)]
     if study.today and study.today != plan:
         section.warnings += unkept_rules(study, study.today, "Today's plan")
     if solution.optimised and days and not known:

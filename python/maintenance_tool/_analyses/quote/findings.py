@@ -125,17 +125,24 @@ def _is_sound(inputs: Inputs, at: int, cells: dict[str, Any]) -> bool:
     return not faults
 
 
-def _hours_per_year(inputs: Inputs, row: int) -> float:
+def _hours_per_year(inputs: Inputs, row: int, converts: bool) -> float:
     """Of a component's machine; or the mean of them all, for one that is on every machine."""
     machines, own = inputs.tables["machines"], same_name(inputs.tables["components"]["machine"][row])
     usual = inputs["hours_per_year"] or math.nan
     on = [at for at, name in enumerate(machines["machine"]) if own in ("", same_name(name))]
     hours = np.nan_to_num(machines["hours_per_year"][on], nan=usual)
+    if converts and on and np.ptp(hours) > 0:
+        template = (
+            "The finding for {part} is converted at the mean hours of machines that differ in them, which can be far "
+            "off. Give that part a row for each machine."
+        )
+        inputs.warn(Message("findings.mean_hours", template, part=inputs.tables["components"]["component"][row]))
     return float(np.average(hours, weights=machines["count"][on])) if on else usual
 
 
 def _put(inputs: Inputs, row: int, kind: tuple[Field, ...], cells: dict[str, Any], finding: Finding) -> None:
-    table, hours = inputs.tables["components"], _hours_per_year(inputs, row)
+    converts = bool(cells["use_per_year"]) and any(each.unit == "hours" and cells[each.name] for each in kind)
+    table, hours = inputs.tables["components"], _hours_per_year(inputs, row, converts)
     in_hours = hours / cells["use_per_year"] if cells["use_per_year"] and hours > 0 else 1.0
     values = {
         each.name: cells[each.name] * in_hours if each.unit == "hours" else cells[each.name]

@@ -45,15 +45,22 @@ def optimised_section(solution: Solution) -> Section:
         "trmc_if_crts_vary": costs[0],
         "components": _components(solution, cost, savings),
     }
-    if solution.costing.simulated.any():
+    parts = solution.costing.counter.parts
+    may_age = ~parts.is_rate & ~solution.costing.simulated
+    if (kept := solution.costing.simulated | may_age & (parts.repair_quality < 1)).any():
         section.warnings.append(
             public(
                 "optimised.simulated",
                 "The optimised plan keeps what is typed for {parts}, which can only be simulated. Its bound takes "
                 "that as given.",
-                parts=words.names_of(study, solution.costing.simulated),
+                parts=words.names_of(study, kept),
             )
         )
+    if (fixed := may_age & parts.renewals_are_fixed).any():
+        template = (
+            "No new rule was tried for {parts}, whose renewals are taken as fixed. The bound takes that as given."
+        )
+        section.warnings.append(Message("optimised.fixed", template, parts=words.names_of(study, fixed)))
     if shown:
         section.tables.append(_table(solution, cost, savings))
         section.notes += [_standing(solution, optimised.lower_bound), *_cautions(solution, costs)]
