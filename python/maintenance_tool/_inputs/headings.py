@@ -28,7 +28,13 @@ _MULTIPLE = re.compile(
 )
 _PER_TIME = re.compile(r"(?:\bper |\ba |/ ?)(?:year|yr|month|week|day|hour)|\b(?:annual|yearly|monthly|weekly|daily)\b")
 _PER_PACK = re.compile(r"(?:\bper |/ ?)(?:[0-9]{2,3}\b|(?:box|pack|set|pair|dozen|pallet|lot|kg|m|metre|meter)\b)")
-_FOR_ALL = re.compile(r"\b(?:total|extended|sum)\b")
+_FOR_ALL = re.compile(r"\b(?:total|extended|sum|summe|gesamt\w*|totaal\w*)\b")
+_COUNTS = ("quantity", "positions")
+_MEASURE = re.compile(r"m|m2|m3|met(?:re|er)s?|ft|feet|kg|g|t|l|lit(?:re|er)s?")
+_OTHER_LIVES = {
+    "scale": re.compile(r"\b(?:[bl] ?[0-9]{1,2}|mtbf|mttf|mean|median)\b"),
+    "mean": re.compile(r"\b(?:[bl] ?[0-9]{1,2}|median)\b"),
+}
 _PERCENT = re.compile(r"%|\b(?:percent|percentage|pct)\b")
 _LEGEND = re.compile(r"\b(?:1|yes|true)\s*(?:[=:]|if\b|for\b|is\b|means\b)([^,;/0]*)")
 _SPANS = frozenset(("age", "life", "time", "scale", "mean", "sd", "reading", "meter"))
@@ -60,6 +66,8 @@ def of_unit(text: str, unit: str, column: Field) -> Verdict:
         return Verdict(percent=True)
     if column.unit or units_in(column.label) and units_in(unit) - units_in(column.label):
         return Verdict(_other_unit(text, column, units_in(unit) or {unit_named(unit)}))
+    if column.name in _COUNTS and _MEASURE.fullmatch(unit.lower()):
+        return Verdict(f'"{text}" is no number of parts. Give that number, and head it "{column.heading}".')
     return Verdict(doubtful=any(each.search(unit.lower()) for each in (_MULTIPLE, _PER_TIME, _PERCENT)))
 
 
@@ -78,8 +86,12 @@ def of_mapping(text: str, ours: str, column: Field) -> Verdict:
     plain = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
     if column.kind == "money":
         return _of_mapped_money(text, plain, column)
+    if column.name in _OTHER_LIVES and _OTHER_LIVES[column.name].search(plain):
+        return Verdict(f'"{text}" is another measure of life than the {column.label}. Map it to its own column.')
     if _PERCENT.search(plain):
         return of_unit(text, "%", column)
+    if bracketed and column.name in _COUNTS and _MEASURE.fullmatch(bracketed[2].lower()):
+        return of_unit(text, bracketed[2], column)
     theirs, wanted = units_in(text), units_in(column.heading) | units_in(ours)
     if wanted and theirs - wanted or _MULTIPLE.search(plain) or _is_inverse(plain, column):
         return Verdict(_other_unit(text, column, theirs, wanted))

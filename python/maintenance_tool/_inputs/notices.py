@@ -152,6 +152,12 @@ def likely_column(theirs: str, ours: Field) -> Message:
     return Message("reading.likely_column", 'If "{theirs}" is "{ours}", rename it.', theirs=theirs, ours=ours.heading)
 
 
+def void_rows(theirs: str, mark: str) -> Message:
+    """A hint for `unused_columns`."""
+    template = 'Rows with "{mark}" under "{theirs}" count like all the others. Delete them if they should not.'
+    return Message("reading.void_rows", template, theirs=theirs, mark=mark)
+
+
 def unit_in_cells(theirs: str) -> Message:
     """A hint for `unused_columns`."""
     return Message(

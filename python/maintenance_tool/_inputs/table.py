@@ -21,7 +21,7 @@ from maintenance_tool._inputs.numbers import ANY_NUMBER, looks_numeric, parse_nu
 from maintenance_tool._inputs.raw import Grid, Row, is_blank
 from maintenance_tool._inputs.rows import DataRows
 from maintenance_tool._inputs.units import is_currency, same_currency, unit_named, units_in
-from maintenance_tool._inputs.unused import is_aside, likely_columns
+from maintenance_tool._inputs.unused import is_aside, likely_columns, void_mark
 
 _SAMPLE = 2_000
 _WITH_UNIT = re.compile(r"[<>-]?[0-9][0-9.,]* ?[^\W\d].{0,8}")
@@ -245,6 +245,7 @@ class TableReader:
             self._whole(f"the {spec.title} table has no rows. Enter at least one below the header.")
         if unused:
             hints = [notices.likely_column(text, column) for text, column in likely.items()]
+            hints += [notices.void_rows(text, mark) for text, cells in named.items() if (mark := void_mark(cells))]
             if spec.extras == "numbers":
                 hints += [notices.unit_in_cells(text) for text, cells in named.items() if _have_units(cells)]
             names = [

@@ -35,7 +35,14 @@ _NAMES = {spelling: name for name, others in _SPELLINGS.items() for spelling in 
 # In a longer text these are as often other words: "Min price", "Tag", "Std dev", "Life cycle cost".
 _ONLY_LAST = frozenset(("h", "d", "w", "y", "min", "sec", "mo", "mon", "mi", "cycle", "shift", "second"))
 _ONLY_ALONE = frozenset(("s", "std", "tag", "an", "ans", "wo", "jr"))
-_ENDINGS = ("hours", "hrs", "stunden", "uren", "days", "dagen", "weeks", "months", "years", "cycles")
+_ENDINGS = {
+    **{each: _NAMES[each] for each in ("hours", "hrs", "stunden", "uren", "days", "dagen", "weeks", "months", "years")},
+    **{each: _NAMES[each] for each in ("cycles", "wochen", "weken", "monate", "maanden", "jahre", "jaren")},
+    # "tage" alone would also end "voltage".
+    **{
+        f"{each}tage": "days" for each in ("betriebs", "kalender", "arbeits", "warn", "lauf", "stand", "liefer", "satz")
+    },
+}
 _DAYS = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "quarters": 365.25 / 4, "years": 365.25}
 _HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0}
 
@@ -102,7 +109,7 @@ def unit_named(text: str) -> str:
 def units_in(text: str) -> set[str]:
     """The units of time or use that a header mentions."""
     words = words_of(text)
-    found = {_NAMES[ending] for word in words for ending in _ENDINGS if word.endswith(ending)}
+    found = {unit for word in words for ending, unit in _ENDINGS.items() if word.endswith(ending)}
     for at, word in enumerate(words, 1):
         if word in _NAMES and word not in _ONLY_ALONE and (word not in _ONLY_LAST or at == len(words)):
             found.add(_NAMES[word])

@@ -17,6 +17,9 @@ from maintenance_tool._inputs.units import words_of
 _REMARKS = re.compile(
     r"(?:my|our|own)?(?:remarks?|notes?|comments?|memo|opmerking(?:en)?|bemerkung(?:en)?|anmerkung(?:en)?|kommentar)"
 )
+_VOID = re.compile(
+    r"cancell?ed|void(?:ed)?|rejected|deleted|revers(?:ed|al)|return(?:ed)?|storn(?:o|iert)|geannuleerd|vervallen|retoure?"
+)
 _COUNTERS = ("", "no", "nr", "line", "lineno", "row", "rowno", "index", "pos", "unnamed0")
 _FILLERS = frozenset(("of", "a", "an", "the", "per", "in", "for", "at", "on"))
 _ALIKE = 0.8
@@ -30,6 +33,12 @@ def is_aside(heading: str, cells: Sequence[Any]) -> bool:
     if key(heading) not in _COUNTERS or not all(text.isdecimal() and len(text) < 9 for text in texts):
         return False
     return int(texts[0]) <= 1 and all(int(later) == int(earlier) + 1 for earlier, later in pairwise(texts))
+
+
+def void_mark(cells: Sequence[Any]) -> str:
+    """A value by which a column says that its row did not happen, or was taken back; or ""."""
+    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+    return next((clean_text(text) for text in texts if _VOID.fullmatch(key(text))), "")
 
 
 def likely_columns(unused: Mapping[str, Sequence[Any]], absent: Sequence[Field]) -> dict[str, Field]:

@@ -22,6 +22,7 @@ from maintenance_tool._models.remaining_life.policy import best_time
 NOW, SOON, RUN_ON = VERDICTS = ("replace now", "replace before the next inspection", "run on")
 _STALE_INTERVALS = 2
 _NOTABLE = 0.05  # a column's share of the health index
+_FEW_ZEROS = 8  # other readings to each zero
 _AT_ONCE = 2_000  # units
 
 
@@ -123,6 +124,7 @@ def by_wear(inputs: Inputs, case: Case, wear: Following, hazard_limit: float) ->
 def _ranked(inputs: Inputs, case: Case, said: _Forecasts) -> list[Unit]:
     lives, interval, units = case.records.lives, inputs["inspection_interval"], []
     running, values = np.flatnonzero(lives.running), _filled(case, _latest(case, case.readings)[0])
+    _warn_of_zeros(inputs, case)
     verdict = np.where(said.replace_in <= 0, 0, np.where(said.replace_in < interval, 1, 2))
     for done, at in enumerate(np.lexsort((-said.risk, verdict)).tolist()):
         inputs.progress("Forecasting each unit", done, len(running))
@@ -178,6 +180,18 @@ def _warn_of_gaps(inputs: Inputs, case: Case, read_at: Floats, stand_in: str) ->
             f"The readings of {records.units_of(running[stale])} are more than {_STALE_INTERVALS} inspections old, so "
             "the risk may be higher than shown. Take new ones."
         )
+
+
+def _warn_of_zeros(inputs: Inputs, case: Case) -> None:
+    """A sensor that is off may write 0, which makes a worn unit look new."""
+    records, latest = case.records, _latest(case, case.readings)[0]
+    for name, column, last in zip(case.names, case.readings.columns, latest.T, strict=True):
+        others = np.abs(column[~np.isnan(column) & (column != 0)]) if (last == 0).any() else column[:0]
+        if others.size > _FEW_ZEROS * (column == 0).sum() and np.quantile(others, 0.02) > others.std() / 2:
+            inputs.warn(
+                f"The latest {name} of {records.units_of(np.flatnonzero(records.lives.running)[last == 0])} is 0, far "
+                "from all other readings. If the sensor was off, clear that cell: the unit may be far more worn."
+            )
 
 
 def _warn_of_lapses(inputs: Inputs, case: Case, columns: list[int], read_at: Floats) -> None:

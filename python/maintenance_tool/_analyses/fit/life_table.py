@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from maintenance_tool._analyses.fit.glance import are_counts, glance_at, name_of
@@ -24,7 +26,7 @@ def life_table(account: Account, lives: Lives) -> Lives:
         ~lives.failed & (failures > 0), "failures",
         "these units have no age. Enter the age when found. If they have not failed, count them under Survivors.",
     )  # fmt: skip
-    if "cum" in name_of(table.heading("failures")):
+    if re.search("[ck]um|todate|sofar|runningtotal", name_of(table.heading("failures"))):
         table.fault(None, "failures", "these are running totals. Give the failures of each row by themselves.")
     if not np.isnan(survivors).all():
         survivors = _leaving(table, lives, failures, np.nan_to_num(survivors))

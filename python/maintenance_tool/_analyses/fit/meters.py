@@ -22,6 +22,8 @@ READINGS = "meter readings"
 _NO_CHANCE = math.log(1e-3)
 _MOSTLY = 0.8
 _PAIRS = 2.5  # rows to a machine; two may as well be two positions, of which one has failed
+_LATE_START = 4
+_DATE = re.compile("date|datum")
 _METER = re.compile("meter|smu|cumul")
 
 
@@ -43,7 +45,19 @@ def from_meters(inputs: Inputs, account: Account, lives: Lives, position: Ints) 
         "A life runs from the reading at which the part was fitted, or else from the machine's previous reading, or "
         "else from zero. Each reading but a machine's last was a change of its one part for a new one."
     )
-    if open_ended := int(lives.failed[order][last].sum()):
+    gaps, from_zero = (lives.ages - fitted)[order], first & np.isnan(given)[order]
+    if (~from_zero).sum() > 1 and (late := from_zero & (gaps > _LATE_START * gaps[~from_zero].max())).any():
+        inputs.warn(
+            f"The first reading of {counted(int(late.sum()), 'machine')} is far above every gap, yet counts as one "
+            "life from zero. If the log began later, the life is far too long: give that row the Entry age at which "
+            "its part was fitted."
+        )
+    if fallen := _fallen(table, lives, position[lives.row]):
+        inputs.warn(
+            f"The meter of {counted(fallen, 'machine')} falls once in the order of its rows. The readings were sorted "
+            "by size, and not by date. If the meter was replaced, add its old count to the later readings."
+        )
+    if (open_ended := int(lives.failed[order][last].sum())) and (any(table["unit"]) or from_zero.any()):
         inputs.warn(
             f"The last reading of {counted(open_ended, 'machine')} is a failure. Add a running row with today's "
             "reading for each: without the parts now in place, the life comes out too short."
@@ -51,6 +65,16 @@ def from_meters(inputs: Inputs, account: Account, lives: Lives, position: Ints) 
     return replace(
         lives, ages=lives.ages - fitted, entries=np.zeros(order.size), last_good=np.maximum(lives.last_good - fitted, 0)
     )
+
+
+def _fallen(table: InputTable, lives: Lives, machine: Ints) -> int:
+    """In a dated log, how many machines have readings that run one way but for one step."""
+    if not any(_DATE.search(name_of(heading)) for heading in table.unused):
+        return 0
+    order = np.argsort(machine, kind="stable")
+    steps, same = np.diff(lives.ages[order]), np.diff(machine[order]) == 0
+    rises, falls = (np.bincount(machine[order][1:], same & each) for each in (steps > 0, steps < 0))
+    return int(((np.minimum(rises, falls) == 1) & (rises + falls > 2)).sum())
 
 
 def _in_turn(lives: Lives, machine: Ints) -> tuple[Ints, Bools]:

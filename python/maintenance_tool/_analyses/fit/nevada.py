@@ -15,6 +15,7 @@ from maintenance_tool._inputs.columns import quoted
 from maintenance_tool._inputs.dates import parse_date
 
 _DAY = 86_400
+_EXPECTED = 4  # so many returns, and chance would hardly leave none
 _COUNTED = re.compile(r"(?:(month|week|quarter|year|period|mis|m|w|q|p) ?)?([0-9]{1,3})(?: (month|week|year)s?)?")
 _RETURNS = re.compile(r"^(?:return|fail|claim)[a-z]*(?: in)?[\W_]+|[\W_]+(?:return|fail|claim)[a-z]*$", re.IGNORECASE)
 _SHIPPED = re.compile("ship|sold|sales|produced|built|deliver|install|service|units|qty|quantity|volume")
@@ -101,6 +102,11 @@ def nevada_lives(account: Account) -> tuple[Lives, str]:
     for row, at in np.argwhere((returns < 0) | (returns % 1 > 0) | (returns > 0) & (ages < 0)).tolist():
         cause = "these units came back before they were shipped" if ages[row, at] < 0 else "this is no number of units"
         table.fault(row, headers[at], f"{cause}. Enter the units of this shipment that came back in this period.")
+    if _zeros_to_come(returns, ages):
+        table.findings.warn(
+            "The chart ends in zeros, which were read as periods that have passed with no returns. If they are still "
+            "to come, the life is far too long: clear those cells."
+        )
     returns = np.nan_to_num(returns)
     survivors = table["count"] - returns.sum(axis=1)
     account.refuse(
@@ -135,6 +141,16 @@ def nevada_lives(account: Account) -> tuple[Lives, str]:
         np.append(np.maximum(ages[cells] - half, 0) if half else np.full(cells[0].size, np.nan), none),
     )
     return lives, unit
+
+
+def _zeros_to_come(returns: Floats, ages: Floats) -> bool:
+    """Whether the last period is all zeros; or, in a chart by age, all that lies beyond the first row's end."""
+    if len(returns) < 2 or not np.nansum(returns):
+        return False
+    later = np.add.outer(np.arange(len(returns)), np.arange(returns.shape[1])) >= returns.shape[1]
+    by_age = np.array_equal(ages[0], ages[-1])
+    beyond = returns[later] if by_age else returns[:, -1][ages[:, -1] >= 0]
+    return bool(beyond.size and (beyond == 0).all() and beyond.size * np.nanmean(returns) > _EXPECTED)
 
 
 def _ages(account: Account, headers: list[str], filled: np.ndarray) -> tuple[Floats, str]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from maintenance_tool._arrays import Bools, Floats, Ints
 
+_DENIAL = r"(?:no|non|not(?: an?)?|without|keine?|ohne|geen|zonder)[ -]"
 RULES = ("reason", "part", "quantity", "unit_price")
 _LOOK_BACK = 50  # open lines among which a return looks for the one that it fits best
 _SUSPECT_GAP = 12  # a silence in which this many orders were due is no chance
@@ -41,9 +42,9 @@ class Rules:
 
 
 def mentions(texts: Sequence[str], words: Sequence[str]) -> Bools:
-    """Whether each text has a word that starts with one of `words`, in any case."""
-    pattern = re.compile(rf"(?<![^\W_])(?:{'|'.join(map(re.escape, words))})", re.IGNORECASE)
-    return np.array([bool(words and pattern.search(text)) for text in texts], dtype=bool)
+    """Whether each text has a word that starts with one of `words`, in any case. "No crash" does not count."""
+    pattern = re.compile(rf"(?<![^\W_])({_DENIAL})?(?:{'|'.join(map(re.escape, words))})", re.IGNORECASE)
+    return np.array([bool(words) and "" in pattern.findall(text) for text in texts], dtype=bool)
 
 
 def net_of_returns(lines: Lines, crash: Bools, aside: Bools) -> Floats:
