@@ -65,5 +65,6 @@ def _growth(folder: Path) -> Row:
     found = [json.loads(used.output)["run_to_failure"]["failures"] for used in (many, few)]
     error = np.abs(np.divide(found, expected) - 1).max()
     check = f"failures within {error:.0e} of `renewals`; peak memory {many.megabytes:.0f} MB (at most 1,000)"
-    job, correct = f"`quote --json` for {MANY:,} components, risk off", bool(error < 1e-6) and many.megabytes < 1000
+    job = f"`quote --json` for {MANY:,} components, many short-lived, risk off"
+    correct = bool(error < 1e-6) and many.megabytes < 1000
     return Row(job, f"the same for {FEW:,}", many.cpu, few.cpu, 1 / 11, check, correct)
