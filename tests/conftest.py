@@ -46,3 +46,10 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"In CI a skip is a failure: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="module")
+def plain_study(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plain") / "study.xlsx"
+    assert main(["new", str(path)]) == 0
+    return path

@@ -9,17 +9,9 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from maintenance_tool._cli import main
 from maintenance_tool._files.workbooks import Area, open_book
 from maintenance_tool.excel import _folders
 from support.office import named_cell
-
-
-@pytest.fixture(scope="module")
-def plain_study(tmp_path_factory):
-    path = tmp_path_factory.mktemp("plain") / "study.xlsx"
-    assert main(["new", str(path)]) == 0
-    return path
 
 
 @pytest.fixture

@@ -9,7 +9,6 @@ from openpyxl.comments import Comment
 from openpyxl.workbook.defined_name import DefinedName
 
 from maintenance_tool._analyses import QUESTIONS, load
-from maintenance_tool._cli import main
 from maintenance_tool._files.access import shipped
 from maintenance_tool._files.workbooks import Area
 from support.office import converted, named_cell, needs_libreoffice
@@ -18,16 +17,9 @@ RELEASED = Path(__file__).with_name("released")
 QUICK = ("--json", "--set", "runs=0", "--set", "sensitivity_range=0")
 
 
-@pytest.fixture(scope="module")
-def plain(tmp_path_factory):
-    path = tmp_path_factory.mktemp("study") / "study.xlsx"
-    assert main(["new", str(path)]) == 0
-    return path
-
-
 @pytest.fixture
-def book(plain, tool):
-    book = load_workbook(plain)
+def book(plain_study, tool):
+    book = load_workbook(plain_study)
     named_cell(book, "mt.quote.note").value = "From the site visit."
     return book
 
@@ -103,9 +95,9 @@ def test_the_hidden_sheet_may_go(tool, book, quote, delete):
 
 
 @pytest.mark.parametrize("command", QUESTIONS)
-def test_an_analysis_needs_no_other_ones_sheets(tool, plain, book, command):
+def test_an_analysis_needs_no_other_ones_sheets(tool, plain_study, book, command):
     options = QUICK if command == "quote" else ("--json",)
-    whole = tool(command, plain, *options).json
+    whole = tool(command, plain_study, *options).json
     analysis = load(command)
     own = {named_cell(book, f"{command}.{spec.name}.table").parent.title for spec in analysis.tables if not spec.shared}
     for sheet in set(book.sheetnames) - {analysis.sheet, "Settings", *own}:
@@ -237,8 +229,8 @@ def test_moving_keeps_own_columns_and_comments_and_lists_the_rest(tool, book):
     assert notes == {"007": "Paid", 450_000: "List price", 1000: "From the plant manager"}
 
 
-def test_a_workbook_that_nobody_has_added_to_leaves_nothing_behind(tool, plain):
-    for number, old in enumerate([plain, shipped("MaintenanceTool.xlsm"), RELEASED / "library-1.xlsx"]):
+def test_a_workbook_that_nobody_has_added_to_leaves_nothing_behind(tool, plain_study):
+    for number, old in enumerate([plain_study, shipped("MaintenanceTool.xlsm"), RELEASED / "library-1.xlsx"]):
         ran = tool("new", f"fresh{number}.xlsx", "--from", old)
         assert (ran.code, ran.err) == (0, "")
 

@@ -123,8 +123,9 @@ def by_wear(inputs: Inputs, case: Case, wear: Following, hazard_limit: float) ->
 
 def _ranked(inputs: Inputs, case: Case, said: _Forecasts) -> list[Unit]:
     lives, interval, units = case.records.lives, inputs["inspection_interval"], []
-    running, values = np.flatnonzero(lives.running), _filled(case, _latest(case, case.readings)[0])
-    _warn_of_zeros(inputs, case)
+    latest = _latest(case, case.readings)[0]
+    _warn_of_zeros(inputs, case, latest)
+    running, values = np.flatnonzero(lives.running), _filled(case, latest)
     verdict = np.where(said.replace_in <= 0, 0, np.where(said.replace_in < interval, 1, 2))
     for done, at in enumerate(np.lexsort((-said.risk, verdict)).tolist()):
         inputs.progress("Forecasting each unit", done, len(running))
@@ -182,9 +183,9 @@ def _warn_of_gaps(inputs: Inputs, case: Case, read_at: Floats, stand_in: str) ->
         )
 
 
-def _warn_of_zeros(inputs: Inputs, case: Case) -> None:
+def _warn_of_zeros(inputs: Inputs, case: Case, latest: Floats) -> None:
     """A sensor that is off may write 0, which makes a worn unit look new."""
-    records, latest = case.records, _latest(case, case.readings)[0]
+    records = case.records
     for name, column, last in zip(case.names, case.readings.columns, latest.T, strict=True):
         others = np.abs(column[~np.isnan(column) & (column != 0)]) if (last == 0).any() else column[:0]
         if others.size > _FEW_ZEROS * (column == 0).sum() and np.quantile(others, 0.02) > others.std() / 2:

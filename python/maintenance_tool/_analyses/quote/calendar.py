@@ -51,10 +51,10 @@ def _between_visits(plan: Plan) -> float:
     return (1 - 1e-6) / visits if visits and plan.calendar.times.size else 0.0
 
 
-def _too_often(plan: Plan) -> tuple[Bools, Bools]:
-    """The rules by calendar and by age that fall due more often than the visits come."""
+def _too_often(plan: Plan) -> Bools:
+    """The rules by calendar or by age that fall due more often than the visits come."""
     years = _between_visits(plan)
-    return plan.policy.replace_every < min(years, 1 - 1e-6), plan.policy.replace_at_age < years
+    return (plan.policy.replace_every < min(years, 1 - 1e-6)) | (plan.policy.replace_at_age < years)
 
 
 def unkept_rules(study: Study, plan: Plan, whose: str) -> Iterator[Message]:
@@ -66,7 +66,7 @@ def unkept_rules(study: Study, plan: Plan, whose: str) -> Iterator[Message]:
             "visits, or use Replace every.",
             whose=whose, parts=words.names_of(study, by_age),
         )  # fmt: skip
-    if (often := np.logical_or(*_too_often(plan))).any():
+    if (often := _too_often(plan)).any():
         yield Message(
             "rules.few_visits",
             "{whose} has too few visits for the rule of {parts}, so that work is done and costed only once a visit. "
@@ -79,7 +79,7 @@ def _renewed_twice(study: Study, plan: Plan) -> Iterator[Message]:
     """An overhaul does not set a calendar back."""
     twice, every = np.zeros(len(study.parts), dtype=bool), plan.policy.replace_every
     for interval in np.unique(every[np.isfinite(every) & study.overhauled.any(axis=1)]).tolist():
-        due = interval * np.arange(1, math.ceil(plan.calendar.end / interval - 1e-9))
+        due = plan.calendar.due_dates(interval)
         near = (np.abs(np.subtract.outer(np.arange(study.overhauled.shape[1]), due)) < interval / 10).any(axis=1)
         twice |= (every == interval) & (study.overhauled & near).any(axis=1)
     if twice.any():

@@ -104,6 +104,10 @@ class Calendar:
         count, steps = self.times.size, np.maximum(every, 1)
         return np.where(every > 1, np.maximum(-((every // 2 - count) // steps), 0) / max(count, 1), every)
 
+    def due_dates(self, every: float) -> Floats:
+        """When a calendar rule falls due within the horizon."""
+        return every * np.arange(1.0, math.ceil((self.end - INSTANT) / every), dtype=np.float64)
+
     def replacements(self, every: float) -> tuple[Floats, Floats]:
         """When a calendar rule renews a component, and those of these times that need a trip of their own.
 
@@ -111,7 +115,7 @@ class Calendar:
         """
         if not every < self.end - INSTANT:
             return self.times[:0], self.times[:0]
-        due: Floats = every * np.arange(1.0, math.ceil((self.end - INSTANT) / every), dtype=np.float64)
+        due = self.due_dates(every)
         alone = self.by_year(self.times)[self.year_of(due)] == 0
         between = (self.times[1:] + self.times[:-1]) / 2
         on_visits = self.times[np.searchsorted(between, due[~alone] - INSTANT)]
