@@ -1,5 +1,6 @@
 """Runs the tests, after installing what they need into .venv. Arguments go to pytest.
 
+With --all it also runs the tests that are marked slow.
 It installs LibreOffice too where apt allows that. Elsewhere, the tests that need it skip.
 """
 
@@ -44,7 +45,10 @@ def main():
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
-    command = [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *sys.argv[1:]]
+    arguments = [argument for argument in sys.argv[1:] if argument != "--all"]
+    chosen = [] if "--all" in sys.argv else ["-m", "not slow"]
+    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+    command = [PYTHON, "-m", "pytest", *workers, *chosen, *arguments]
     sys.exit(subprocess.run(command, cwd=ROOT, env=environment).returncode)
 
 
