@@ -41,7 +41,26 @@ _DAMPING = 1e-10  # what wraps round in the FFT is this much smaller than the so
 def renewals(lifetime: Lifetime, age: ArrayLike) -> Floats:
     """Expected number of renewals by `age` at a position that starts new and is renewed at each failure.
 
-    Ages broadcast against the lifetime's parameters. The relative error is below 1e-6.
+    Args:
+        lifetime: The life of the part, such as `Weibull(shape=2, scale=26_600)`. Its parameters may be arrays, with
+            an element for each part.
+        age: The running time of the position, zero or more, in the lifetime's unit of time. An array broadcasts
+            against the lifetime's parameters.
+
+    Returns:
+        The expected count for one position, with a relative error below 1e-6: a float, or an array of the broadcast
+        shape.
+
+    Raises:
+        InputError: An age is negative or not finite, or the arrays do not broadcast.
+        NoAnswerError: The count cannot be computed to six digits.
+
+    Example:
+        >>> from maintenance_tool import Weibull, renewals
+        >>> print(round(renewals(Weibull(shape=2.0, scale=26_600), 40_000), 4))
+        1.3338
+        >>> renewals(Weibull(shape=[2.0, 2.9], scale=[26_600, 33_560]), 40_000).round(4).tolist()
+        [1.3338, 0.9187]
     """
     if not isinstance(lifetime, Lifetime):
         raise InputError(f"{lifetime!r} is not a lifetime. Pass one such as Weibull(shape=2, scale=26600).")

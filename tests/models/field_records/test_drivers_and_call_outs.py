@@ -20,6 +20,22 @@ def test_one_text_driver_gives_the_ratio_of_the_rates():
     assert effect.interval[1] == pytest.approx(ratio * np.exp(stats.t.ppf(0.975, 10) * error), rel=1e-4)
 
 
+@pytest.mark.parametrize("rate", [0.5, 10, 1e5])
+def test_the_regression_agrees_with_statsmodels(rate):
+    from statsmodels.genmod.families import Poisson
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    rng = np.random.default_rng(4)
+    exposure, age, fast = rng.uniform(1, 30, 20), rng.uniform(5000, 40_000, 20), np.arange(20.0) % 2
+    counts = rng.poisson(rate * exposure * age / 20_000 * 3**fast * rng.lognormal(0, 0.5, 20)).astype(float)
+    effects, _ = effects_on_demand(counts, exposure, age, {"Fast": fast}, 0.95)
+    model = GLM(counts, np.column_stack([np.ones(20), np.log2(age), fast]), Poisson(), exposure=exposure)
+    peer = model.fit(scale="X2", use_t=True, tol=1e-12)
+    assert [effect.ratio for effect in effects] == pytest.approx(np.exp(peer.params[1:]))
+    assert np.array([effect.interval for effect in effects]) == pytest.approx(np.exp(peer.conf_int()[1:]))
+    assert [effect.p_value for effect in effects] == pytest.approx(peer.pvalues[1:], rel=1e-4)
+
+
 def test_idle_drivers_are_seldom_called_clear():
     rng, alarms = np.random.default_rng(3), 0
     for _ in range(200):

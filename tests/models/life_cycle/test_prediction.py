@@ -24,6 +24,24 @@ def test_the_fit_recovers_a_simulated_probit_in_the_units_of_the_data():
     assert fit.chances(measured).mean(axis=0) == pytest.approx([np.mean(wear == each) for each in STAGES], abs=0.01)
 
 
+@pytest.mark.parametrize("rows", [25, 400])
+def test_the_fit_agrees_with_statsmodels(rows):
+    from statsmodels.miscmodels.ordinal_model import OrderedModel
+
+    measured, wear = simulated(rows)
+    measured = stats.zscore(measured)
+    model = OrderedModel(np.searchsorted(STAGES, wear), measured, distr="probit")
+    peer, fit = model.fit(method="bfgs", gtol=1e-8, disp=False), prediction.fit_predictor(measured, wear)
+    assert fit.coefficients == pytest.approx(peer.params[:2], rel=1e-5)
+    assert fit.standard_errors == pytest.approx(peer.bse[:2], rel=1e-4)
+    assert fit.thresholds == pytest.approx(model.transform_threshold_params(peer.params)[1:-1], abs=1e-5)
+
+
+def test_a_measurement_that_sorts_one_stage_alone_is_not_settled():
+    measured, wear = simulated(200)
+    assert not prediction.fit_predictor(np.column_stack([measured, wear == STAGES[-1]]), wear).settled
+
+
 def test_perfectly_sorted_rows_are_predicted_but_not_settled():
     wear = np.repeat(STAGES, 8)
     measured = (wear + np.linspace(0, 0.01, wear.size))[:, None]

@@ -16,6 +16,7 @@ from scipy import special
 
 from maintenance_tool._errors import InputError
 from maintenance_tool._lifetimes.fitting.likelihood import FARTHEST, Fit, without_failures
+from maintenance_tool._lifetimes.solvers import root_between
 
 Interval = tuple[float, float]
 _SLICES = 20
@@ -70,15 +71,13 @@ class Region:
 
     def _crossing(self, height: Callable[[float], float], inside: float, step: float, end: float) -> float:
         """Where the height falls to the floor on the way to `end`; `end` itself if it never does."""
-        from scipy.optimize import brentq
-
         if height(inside) <= self._floor:
             return inside
         while inside != end:
             step *= 2
             outside = min(inside + step, end) if end > inside else max(inside - step, end)
             if height(outside) < self._floor:
-                return brentq(lambda at: max(height(at) - self._floor, -1e3), inside, outside, xtol=1e-9 * step)
+                return root_between(lambda at: max(height(at) - self._floor, -1e3), inside, outside, 1e-9 * step)
             inside = outside
         return end
 

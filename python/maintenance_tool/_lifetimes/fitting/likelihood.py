@@ -20,6 +20,7 @@ from maintenance_tool._lifetimes.doubt import Doubt
 from maintenance_tool._lifetimes.fitting.data import WEIBAYES_OFFER, LifeData, inspection_gaps, require_spread, totals
 from maintenance_tool._lifetimes.fitting.families import WEIBULL, Family, WeibullFamily
 from maintenance_tool._lifetimes.fitting.newton import no_shape, weibull_estimate
+from maintenance_tool._lifetimes.solvers import top_between
 
 IMPOSSIBLE = -1e100  # stands in for a log-likelihood that underflows
 FARTHEST = 1e4  # no scale is sought beyond e**this times the ages
@@ -97,8 +98,6 @@ def _condensed(logs: Floats, counts: Floats) -> tuple[Floats, Floats]:
 
 def _peak(height: Callable[[float], float], start: float, step: float, low: float, high: float) -> tuple[float, float]:
     """The top of a hill and its height; or the end of the range, if it rises all the way there."""
-    from scipy.optimize import minimize_scalar
-
     here, best = start, height(start)
     while True:
         left, right = max(here - step, low), min(here + step, high)
@@ -109,11 +108,8 @@ def _peak(height: Callable[[float], float], start: float, step: float, low: floa
             break
         step *= 2
     # Offsets from `here` keep the precision that the search would lose on a large argument.
-    options = {"xatol": 1e-8 * min(step, 1.0)}
-    found = minimize_scalar(
-        lambda offset: -height(here + offset), bounds=(left - here, right - here), method="bounded", options=options
-    )
-    return (here + float(found.x), -float(found.fun)) if -found.fun > best else (here, best)
+    offset, top = top_between(lambda offset: height(here + offset), left - here, right - here, 1e-8 * min(step, 1.0))
+    return (here + offset, top) if top > best else (here, best)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,19 @@ from maintenance_tool._lifetimes.fitting.newton import weibull_estimate
 
 @dataclass(frozen=True)
 class WeibullFit:
-    """A fitted Weibull life. The scale is in the unit of the ages."""
+    """A fitted Weibull life, from `fit_weibull`.
+
+    Attributes:
+        shape: The Weibull shape, which has no unit. Above 1 means wear.
+        scale: The age by which 63.2% have failed, in the unit of the ages.
+        log_likelihood: The natural logarithm of the likelihood at the fit. It depends on the unit of the ages.
+
+    Example:
+        >>> from maintenance_tool import fit_weibull
+        >>> fit = fit_weibull([410, 620, 790, 980, 1200, 1200], failed=[1, 1, 1, 1, 0, 0])
+        >>> print(round(fit.log_likelihood, 2))
+        -31.34
+    """
 
     shape: float
     scale: float
@@ -28,11 +40,32 @@ class WeibullFit:
 
     @property
     def lifetime(self) -> Weibull:
-        """The life, for `renewals` and `best_replacement_age`."""
+        """The life, for `renewals` and `best_replacement_age`, in the unit of the ages.
+
+        Example:
+            >>> from maintenance_tool import fit_weibull
+            >>> fit = fit_weibull([410, 620, 790, 980, 1200, 1200], failed=[1, 1, 1, 1, 0, 0])
+            >>> print(round(fit.lifetime.mean_life))
+            979
+        """
         return Weibull(self.shape, self.scale)
 
     def intervals(self, confidence: float = 0.95) -> dict[str, Interval]:
-        """Likelihood-ratio intervals of "shape", "scale", "mean_life" and "b10", the age by which 10% fail."""
+        """Likelihood-ratio intervals of "shape", "scale", "mean_life" and "b10", the age by which 10% fail.
+
+        Args:
+            confidence: The two-sided confidence, as a share between 0 and 1.
+
+        Returns:
+            The low and the high limit under each of those names. All but the shape's are in the unit of the ages.
+            A limit that the data do not set is 0 or infinite.
+
+        Example:
+            >>> from maintenance_tool import fit_weibull
+            >>> fit = fit_weibull([410, 620, 790, 980, 1200, 1200], failed=[1, 1, 1, 1, 0, 0])
+            >>> [round(limit, 1) for limit in fit.intervals(0.9)["shape"]]
+            [1.0, 4.3]
+        """
         likelihood = Likelihood(self._data)
         log_scale = math.log(self.scale) - likelihood.log_unit
         region = Region(Fit(likelihood, self._family, self.shape, log_scale, self.log_likelihood), confidence)
@@ -50,12 +83,29 @@ def fit_weibull(
 ) -> WeibullFit:
     """The maximum-likelihood Weibull life, with survival exp(-(age/scale)**shape).
 
-    `failed` is True for a unit that failed at its age, and False for one that was still running. `counts` repeats
-    rows. `entry_ages` are the ages from which units were watched. A failure with a last good age (NaN for none) lies
-    between that and its age.
+    Args:
+        ages: Each unit's age at failure, or the age that it has reached, above zero and in any one unit of time.
+        failed: For each age, True (or 1) if the unit failed then, and False (or 0) if it was still running.
+        counts: The number of units that each row stands for; one each if left out.
+        entry_ages: The age from which each unit was watched, in the unit of the ages; 0 for one watched from new.
+        last_good_ages: For a failure found at an inspection, the last age at which the unit was seen working, in the
+            unit of the ages. The failure lies between that and its age. NaN for any other row.
+        known_shape: A shape known from similar parts. Only the scale is then fitted (Weibayes). If nothing has
+            failed, that scale is the customary 63% lower bound, and the intervals are one-sided.
 
-    With `known_shape`, only the scale is fitted (Weibayes). If nothing has failed, that scale is the customary 63%
-    lower bound, and the intervals are one-sided. Data that settle no estimate raise NoAnswerError.
+    Returns:
+        A `WeibullFit`, with `shape`, `scale` (in the unit of the ages), `log_likelihood`, `lifetime` and
+        `intervals()`.
+
+    Raises:
+        InputError: A value is out of range, or the lists differ in length.
+        NoAnswerError: The data settle no estimate, as when nothing has failed and no shape is given.
+
+    Example:
+        >>> from maintenance_tool import fit_weibull
+        >>> fit = fit_weibull([410, 620, 790, 980, 1200, 1200], failed=[1, 1, 1, 1, 0, 0])
+        >>> print(f"shape {fit.shape:.2f}, scale {fit.scale:.0f} hours")
+        shape 2.31, scale 1105 hours
     """
     data = life_data(ages, failed, counts, entry_ages, last_good_ages)
     family = WEIBULL if known_shape is None else WeibullFamily(float(positive("known shape", known_shape)))

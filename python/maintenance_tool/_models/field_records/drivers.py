@@ -5,7 +5,6 @@ ln(renewals) = ln(position-hours) + b0 + b1 * ln(machine age) + the drivers, as 
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from maintenance_tool._arrays import Floats
+from maintenance_tool._lifetimes.solvers import concave_top
 
 AGE = "Machine age"
 MOST_LEVELS = 8
@@ -87,20 +87,22 @@ def _coded(values: Driver, renewals: Floats) -> dict[str, Floats] | str:
 
 def _regress(renewals: Floats, exposure: Floats, design: Floats) -> tuple[Floats, Floats] | None:
     """The coefficients after the intercept, and their standard errors; None if they run off to infinity."""
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
-
     if np.linalg.matrix_rank(design[renewals > 0]) < design.shape[1]:
         return None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a perfect fit is no fault here; divergence is checked below
-        try:
-            fit = GLM(renewals, design, Poisson(), exposure=exposure).fit()
-        except ValueError:  # how statsmodels reports weights that overflow
-            return None
-        errors = fit.bse * np.sqrt(max(fit.pearson_chi2 / fit.df_resid, 1.0))
-    sound = fit.converged and np.all(np.abs(fit.params[1:]) + errors[1:] < 50)
-    return (fit.params[1:], errors[1:]) if sound else None
+    even = exposure * renewals.sum() / exposure.sum()
+
+    def terms(point: Floats) -> tuple[float, Floats, Floats]:
+        logs = design @ point
+        means = even * np.exp(logs)
+        return renewals @ logs - means.sum(), (renewals - means) @ design, (design.T * means) @ design
+
+    point, converged = concave_top(terms, np.zeros(design.shape[1]))
+    means, information = even * np.exp(design @ point), terms(point)[2]
+    if not converged or np.linalg.matrix_rank(information) < point.size:
+        return None
+    dispersion = np.sum((renewals - means) ** 2 / np.maximum(means, 1e-300)) / (renewals.size - point.size)
+    errors = np.sqrt(np.diag(np.linalg.inv(information)) * max(dispersion, 1.0))
+    return (point[1:], errors[1:]) if np.all(np.abs(point[1:]) + errors[1:] < 50) else None
 
 
 def profiles_by(name: str, values: Driver) -> list[str]:

@@ -20,6 +20,7 @@ from scipy import special
 
 from maintenance_tool._arrays import Floats
 from maintenance_tool._lifetimes.distributions import Weibull
+from maintenance_tool._lifetimes.solvers import root_between
 from maintenance_tool._models.field_records.counts import Counts, totals
 from maintenance_tool._models.field_records.surface import weibull_renewals
 
@@ -95,7 +96,6 @@ def variance_ratio(life: Weibull, start: Floats, end: Floats) -> Floats:
 
 def between_sites(excess: Floats, chance: Floats, effect: Floats, slopes: Floats) -> tuple[float, float, int]:
     """The dispersion of the sites' totals, the spread of their factors that explains it, and its degrees of freedom."""
-    from scipy.optimize import brentq
 
     def misfit(spread: float) -> tuple[float, int]:
         weight = 1 / np.sqrt(chance + (spread * effect) ** 2)
@@ -108,4 +108,4 @@ def between_sites(excess: Floats, chance: Floats, effect: Floats, slopes: Floats
         return pearson / max(freedom, 1), 0.0, freedom
     if misfit(_WIDEST_SPREAD)[0] >= freedom:
         return pearson / freedom, _WIDEST_SPREAD, freedom
-    return pearson / freedom, brentq(lambda spread: misfit(spread)[0] - freedom, 0, _WIDEST_SPREAD, xtol=1e-8), freedom
+    return pearson / freedom, root_between(lambda spread: misfit(spread)[0] - freedom, 0, _WIDEST_SPREAD, 1e-9), freedom

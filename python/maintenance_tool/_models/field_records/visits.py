@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._lifetimes.solvers import root_between
 from maintenance_tool._models.field_records.counts import totals
 from maintenance_tool._models.inspection.detection import FIXED, longest_crt, preventive_fraction, visible_time
 
@@ -46,12 +47,13 @@ class Crt:
 
     def catching(self, share: float, inspections: Floats, weights: Floats) -> Crt:
         """The shortest CRT of this kind with which sites of these frequencies catch this share between them."""
-        from scipy.optimize import brentq
 
         def excess(months: float) -> float:
             return float(replace(self, months=months).caught(inspections) @ weights) - share
 
-        return replace(self, months=brentq(excess, 0, LONGEST_CRT) if excess(LONGEST_CRT) > 0 else LONGEST_CRT)
+        return replace(
+            self, months=root_between(excess, 0, LONGEST_CRT, 2e-12) if excess(LONGEST_CRT) > 0 else LONGEST_CRT
+        )
 
     def lost(self, inspections: Floats) -> Floats:
         """The mean years of life that a part loses, at each frequency."""

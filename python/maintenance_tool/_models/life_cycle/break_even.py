@@ -12,6 +12,8 @@ from functools import partial
 
 import numpy as np
 
+from maintenance_tool._lifetimes.solvers import root_between
+
 _PER_LIFE = np.append(0.0, 2.0 ** np.arange(-2, 7))  # the discounts tried, over one mean life
 _TIE = 1e-9
 
@@ -44,14 +46,13 @@ class Crossover:
 
 def crossover(challenger: Rate, base: Rate, life: float) -> Crossover:
     """Where the cost rates of two fixed plans cross. `life` sets the scale of the search."""
-    from scipy.optimize import brentq
 
     def gap(per_life: float) -> float:
         return challenger(per_life / life) / base(per_life / life) - 1 + _TIE
 
     wins = np.array([gap(each) < 0 for each in _PER_LIFE])
     changes = np.flatnonzero(wins[1:] != wins[:-1])
-    roots = (brentq(gap, *_PER_LIFE[at : at + 2], xtol=1e-15, rtol=1e-5) for at in changes)
+    roots = (root_between(gap, _PER_LIFE[at], _PER_LIFE[at + 1], 1e-15 + 1e-6 * _PER_LIFE[at + 1]) for at in changes)
     return Crossover(bool(wins[0]), tuple(max(root, 1e-15) / life for root in roots))
 
 

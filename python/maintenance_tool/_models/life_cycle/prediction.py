@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._errors import NoAnswerError
+from maintenance_tool._lifetimes.solvers import concave_top
 from maintenance_tool._models.life_cycle.accuracy import Trial
 from maintenance_tool._models.life_cycle.design import WEAR_DIGITS, ReadingErrors
+
+_FAR = 1e100  # the open ends of the first and the last stage
 
 
 @dataclass(frozen=True)
@@ -62,28 +65,35 @@ def redundant_column(measurements: Floats) -> int | None:
 
 def fit_predictor(measurements: Floats, wear: Floats) -> WearPredictor:
     """The maximum-likelihood fit. The wear has two stages or more, and no column is redundant."""
-    from statsmodels.miscmodels.ordinal_model import OrderedModel
-
-    stages, stage_of = np.unique(wear, return_inverse=True)
+    stages, stage_of, counts = np.unique(wear, return_inverse=True, return_counts=True)
     centre, spread, count = measurements.mean(axis=0), measurements.std(axis=0), measurements.shape[1]
-    model = OrderedModel(stage_of, (measurements - centre) / spread, distr="probit")
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # what they warn of is judged below
-        fit = model.fit(method="bfgs", maxiter=500, gtol=1e-6, disp=False, skip_hessian=True)
-        information = -model.hessian(fit.params)
-        log_likelihood = model.loglike(fit.params)
-    if not (np.isfinite(fit.params).all() and np.isfinite(log_likelihood)):
+    terms = _probit_terms((measurements - centre) / spread, stage_of)
+    point, converged = concave_top(terms, np.r_[np.zeros(count), special.ndtri(np.cumsum(counts)[:-1] / wear.size)])
+    log_likelihood, _, information = terms(point)
+    if not np.isfinite(log_likelihood):
         raise NoAnswerError("The wear cannot be fitted to these measurements. Check them for stray values.")
-    settled = bool(
-        fit.mle_retvals["converged"]
-        and log_likelihood < -0.5
-        and np.isfinite(information).all()
-        and np.linalg.eigvalsh(information)[0] > 1e-3
-    )
+    settled = converged and log_likelihood < -0.5 and bool(np.linalg.eigvalsh(information)[0] > 1e-3)
     errors = np.sqrt(np.diag(np.linalg.inv(information))[:count]) if settled else np.full(count, np.nan)
-    coefficients = fit.params[:count] / spread
-    thresholds = model.transform_threshold_params(fit.params)[1:-1] + centre @ coefficients
-    return WearPredictor(stages, coefficients, errors / spread, thresholds, settled)
+    coefficients = point[:count] / spread
+    return WearPredictor(stages, coefficients, errors / spread, point[count:] + centre @ coefficients, settled)
+
+
+def _probit_terms(measurements: Floats, stage_of: Ints) -> Callable[[Floats], tuple[float, Floats, Floats]]:
+    """The log-likelihood, its gradient and the information, at the coefficients followed by the thresholds."""
+    last = stage_of.max()
+    by_low, by_high = (np.hstack([-measurements, stage_of[:, None] == np.arange(last) + shift]) for shift in (1, 0))
+
+    def terms(point: Floats) -> tuple[float, Floats, Floats]:
+        low, high = np.where(stage_of > 0, by_low @ point, -_FAR), np.where(stage_of < last, by_high @ point, _FAR)
+        flip = low + high > 0  # a chance keeps its digits in the lower tail
+        outer, inner = special.log_ndtr(np.where(flip, (-high, -low), (low, high)))
+        logs = inner + np.log(-np.expm1(outer - inner))
+        at_low, at_high = (np.exp(-0.5 * end**2 - logs) / np.sqrt(2 * np.pi) for end in (low, high))
+        slopes = at_high[:, None] * by_high - at_low[:, None] * by_low
+        bends = (by_high.T * (high * at_high)) @ by_high - (by_low.T * (low * at_low)) @ by_low
+        return float(logs.sum()), slopes.sum(axis=0), slopes.T @ slopes + bends
+
+    return terms
 
 
 def errors_of(predicted: Floats, wear: Floats) -> ReadingErrors:

@@ -34,13 +34,33 @@ class CovariateError(NoAnswerError):
 
 @dataclass(frozen=True)
 class HazardFit:
-    """A fitted model. `scale` is for covariates of zero, and `scale_at_average` for their averages over time."""
+    """A fitted proportional-hazards model, from `fit_weibull_ph`.
+
+    Attributes:
+        shape: The Weibull shape, which has no unit.
+        scale: The Weibull scale of a unit whose covariates are all zero, in the unit of the ages.
+        log_likelihood: The natural logarithm of the likelihood at the fit. It depends on the unit of the ages.
+        coefficients: For each covariate, the rise in the logarithm of the hazard per unit of that covariate.
+        shape_error: The standard error of the shape, from the observed information.
+        coefficient_errors: The standard error of each coefficient, in the coefficient's unit.
+        averages: Each covariate's average over all the running time, in its own unit.
+        scale_at_average: The Weibull scale of a unit whose covariates stay at those, in the unit of the ages.
+
+    Example:
+        >>> from maintenance_tool import fit_weibull_ph
+        >>> start = [0, 400, 0, 500, 0, 0, 600, 0]  # five lives; the vibration of three rose on the way
+        >>> stop = [400, 650, 500, 900, 700, 600, 1100, 1000]
+        >>> failed = [0, 1, 0, 1, 1, 0, 1, 0]
+        >>> fit = fit_weibull_ph(start, stop, failed, covariates=[1.0, 3.0, 1.0, 2.5, 1.5, 0.5, 2.0, 1.5])
+        >>> print(f"{fit.scale_at_average:.0f} hours at a vibration of {fit.averages[0]:.2f}")
+        1188 hours at a vibration of 1.49
+    """
 
     shape: float
     scale: float
     log_likelihood: float
     coefficients: Floats
-    shape_error: float  # standard errors, from the observed information
+    shape_error: float
     coefficient_errors: Floats
     averages: Floats
     scale_at_average: float
@@ -71,11 +91,32 @@ def limits(fit: HazardFit, confidence: float) -> tuple[Floats, Floats, Floats]:
 def fit_weibull_ph(start: ArrayLike, stop: ArrayLike, failed: ArrayLike, covariates: ArrayLike) -> HazardFit:
     """Fit a Weibull hazard that is multiplied by exp(coefficients . covariates).
 
-    Each row is a spell of one life, from age `start` to age `stop`, in which its covariates held. `failed` is true
-    where the spell ended in failure. A life whose first spell starts above zero entered late. `covariates` has a row
-    for each spell and a column for each covariate, on any scale.
+    Each row is a spell of one life, in which its covariates held.
 
-    Raises InputError for bad arguments, and NoAnswerError where the likelihood has no maximum.
+    Args:
+        start: The age at which each spell began, in any one unit of time. A life whose first spell starts above zero
+            entered late.
+        stop: The age at which each spell ended, above its start and in the same unit.
+        failed: For each spell, True (or 1) if it ended in failure, and otherwise False (or 0).
+        covariates: A row for each spell and a column for each covariate, each in any unit; or a flat list for one
+            covariate. A DataFrame's column names are used in messages.
+
+    Returns:
+        A `HazardFit`, with `shape`, `scale` (in the unit of the ages, for covariates of zero), `coefficients` (per
+        unit of each covariate), their standard errors and `log_likelihood`.
+
+    Raises:
+        InputError: A value is out of range, or the arguments differ in length.
+        NoAnswerError: The likelihood has no maximum, as when a covariate separates the failures from the rest.
+
+    Example:
+        >>> from maintenance_tool import fit_weibull_ph
+        >>> start = [0, 400, 0, 500, 0, 0, 600, 0]  # five lives; the vibration of three rose on the way
+        >>> stop = [400, 650, 500, 900, 700, 600, 1100, 1000]
+        >>> failed = [0, 1, 0, 1, 1, 0, 1, 0]
+        >>> fit = fit_weibull_ph(start, stop, failed, covariates=[1.0, 3.0, 1.0, 2.5, 1.5, 0.5, 2.0, 1.5])
+        >>> print(f"shape {fit.shape:.2f}, coefficient {fit.coefficients[0]:.2f} +- {fit.coefficient_errors[0]:.2f}")
+        shape 6.23, coefficient 2.07 +- 1.50
     """
     try:
         starts, stops, flags, values = (np.asarray(each, dtype=float) for each in (start, stop, failed, covariates))

@@ -29,7 +29,20 @@ _MOST_STEPS = 100
 
 @dataclass(frozen=True)
 class BestAge:
-    """The best age, which is infinite where no age pays, and the cost per unit of time at that age."""
+    """The best age, which is infinite where no age pays, and the cost per unit of time at that age.
+
+    Each is a float, or an array with an element for each part.
+
+    Attributes:
+        age: The age at which to replace a working part, in the lifetime's unit of time.
+        cost_rate: The long-run cost of one position, in the costs' money per unit of that time.
+
+    Example:
+        >>> from maintenance_tool import Weibull, best_replacement_age
+        >>> best = best_replacement_age(Weibull(shape=1.0, scale=1000), planned_cost=100, failure_cost=500)
+        >>> print(best.age, best.cost_rate)  # a part that does not wear is run to failure
+        inf 0.5
+    """
 
     age: Floats
     cost_rate: Floats
@@ -38,9 +51,25 @@ class BestAge:
 def best_replacement_age(lifetime: Lifetime, planned_cost: ArrayLike, failure_cost: ArrayLike) -> BestAge:
     """The age at which to replace a part that has not failed, and the long-run cost per unit of time.
 
-    `failure_cost` is the whole cost of a failure, the new part included. The costs broadcast against the lifetime's
-    parameters. The age is in the lifetime's unit, with a relative error below 1e-8. Where no age pays it is
-    infinite, and the cost rate is that of running to failure.
+    Args:
+        lifetime: The life of the part, in any unit of time. Its parameters may be arrays, with an element for each
+            part.
+        planned_cost: The cost of one planned replacement, above zero, in any money.
+        failure_cost: The whole cost of one failure, the new part included, in the same money. Both costs broadcast
+            against the lifetime's parameters.
+
+    Returns:
+        A `BestAge`. Its `age` is in the lifetime's unit, with a relative error below 1e-8, and its `cost_rate` is
+        money per that unit. Where no age pays, the age is infinite and the rate is that of running to failure.
+
+    Raises:
+        InputError: A cost is not above zero, or the arrays do not broadcast.
+
+    Example:
+        >>> from maintenance_tool import Weibull, best_replacement_age
+        >>> best = best_replacement_age(Weibull(shape=2.0, scale=1000), planned_cost=100, failure_cost=500)
+        >>> print(f"Replace at {best.age:.0f} hours, for {best.cost_rate:.3f} an hour")
+        Replace at 511 hours, for 0.409 an hour
     """
     if not isinstance(lifetime, Lifetime):
         raise InputError(f"{lifetime!r} is not a lifetime. Pass one such as Weibull(shape=2, scale=26600).")
