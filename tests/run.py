@@ -30,15 +30,25 @@ def install_libreoffice():
         print("LibreOffice could not be installed, so the tests that need it will skip.")
 
 
+def install_packages():
+    """Installs the checkout in place, and again only after pyproject.toml has changed."""
+    declared, installed = (ROOT / "pyproject.toml").read_bytes(), ROOT / ".venv" / "installed-for-tests.toml"
+    if not PYTHON.exists():
+        venv.create(ROOT / ".venv", with_pip=True)
+    elif installed.exists() and installed.read_bytes() == declared:
+        return
+    print("Installing the packages for the tests", flush=True)
+    if subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[test]"], cwd=ROOT).returncode:
+        sys.exit("The packages for the tests could not be installed.")
+    installed.write_bytes(declared)
+
+
 def main():
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("MaintenanceTool needs Python 3.11 or later.")
-    if not PYTHON.exists():
-        venv.create(ROOT / ".venv", with_pip=True)
-    if subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", ".[test]"], cwd=ROOT).returncode:
-        sys.exit("The packages for the tests could not be installed.")
+    install_packages()
     install_libreoffice()
-    # The tests, and the processes that they start, run the checkout's source and not the copy just installed.
+    # The tests, and the processes that they start, run the checkout's source even if a copy has been installed since.
     environment = {
         **os.environ,
         "PYTHONPATH": str(ROOT / "python"),

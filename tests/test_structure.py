@@ -1,7 +1,7 @@
 import ast
-import configparser
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import maintenance_tool
@@ -9,6 +9,7 @@ from maintenance_tool.excel._computer import XLWINGS_VERSION
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "python" / "maintenance_tool"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 LAYERS = (
     "_lifetimes",
     "_models",
@@ -41,12 +42,8 @@ def test_imports_run_one_way_and_only_excel_knows_xlwings():
                 assert package != "maintenance_tool" or not set(inner[:1]) & set(LAYERS[rank + 1 :]), (path, inner)
 
 
-def test_the_wheel_lists_every_package_and_pins_xlwings():
-    setup = configparser.ConfigParser()
-    setup.read(ROOT / "setup.cfg")
-    found = {".".join(path.parent.relative_to(SOURCE.parent).parts) for path in SOURCE.rglob("__init__.py")}
-    assert set(setup["options"]["packages"].split()) == found | {"maintenance_tool._shipped"}
-    assert f"xlwings=={XLWINGS_VERSION}" in setup["options"]["install_requires"].split()
+def test_xlwings_is_pinned():
+    assert f"xlwings=={XLWINGS_VERSION}" in PROJECT["dependencies"]
 
 
 def test_a_quote_loads_no_heavy_library(tmp_path):

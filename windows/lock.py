@@ -6,15 +6,16 @@ It installs uv for itself, because pip judges a requirement's markers by the sys
 from __future__ import annotations
 
 import argparse
-import configparser
 import hashlib
 import json
 import re
 import subprocess
 import sys
 import tempfile
+import tomllib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 WHEELS, PYTHON = HERE / "wheels.lock", HERE / "python.lock"
@@ -28,18 +29,16 @@ WITHDRAWN = 'If a locked version is no longer to be had, run "python3 windows/lo
 _HEAD = "# Written by windows/lock.py.\n"
 
 
-def declared() -> configparser.ConfigParser:
-    """The project's setup.cfg."""
-    setup = configparser.ConfigParser()
-    setup.read(HERE.parent / "setup.cfg", "utf-8")
-    return setup
+def declared() -> dict[str, Any]:
+    """The project's pyproject.toml."""
+    return tomllib.loads((HERE.parent / "pyproject.toml").read_text("utf-8"))
 
 
 def requirements() -> list[str]:
     """The product's own, and pyOpenVBA for its licence: the workbook's VBA project starts from its blank one."""
-    setup = declared()
-    builder = [line for line in setup["options.extras_require"]["test"].split() if line.startswith("pyOpenVBA")]
-    return [*setup["options"]["install_requires"].strip().splitlines(), *builder]
+    project = declared()["project"]
+    builder = [line for line in project["optional-dependencies"]["test"] if line.startswith("pyOpenVBA")]
+    return [*project["dependencies"], *builder]
 
 
 def locked(path: Path) -> dict[str, str]:
@@ -63,7 +62,7 @@ def check(wanted: list[str]) -> None:
         version = versions.get(_plain(each.name))
         if not version or not each.specifier.contains(version, prereleases=True):
             has = f"has {version}" if version else "lacks it"
-            sys.exit(f"setup.cfg asks for {each}, but windows/{WHEELS.name} {has}. {REFRESH}")
+            sys.exit(f"pyproject.toml asks for {each}, but windows/{WHEELS.name} {has}. {REFRESH}")
 
 
 def _plain(name: str) -> str:

@@ -109,13 +109,11 @@ def add_product(runtime: Path, version: str) -> None:
     """The package as its wheel would install it. Building the wheel would need tools that are not locked."""
     setup, package = lock.declared(), runtime / "packages/maintenance_tool"
     shutil.copytree(ROOT / "python/maintenance_tool", package)
-    for pattern in setup["options.package_data"]["maintenance_tool._shipped"].split():
-        for path in ROOT.glob(pattern):
-            target = package / "_shipped" / path.relative_to(ROOT)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(path, target)
-    about = ["Metadata-Version: 2.1", f"Name: {setup['metadata']['name']}", f"Version: {version}"]
-    about += [f"Requires-Dist: {line}" for line in setup["options"]["install_requires"].strip().splitlines()]
+    for source, target in setup["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"].items():
+        (package.parent / target).parent.mkdir(exist_ok=True)
+        (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(ROOT / source, package.parent / target)
+    about = ["Metadata-Version: 2.1", f"Name: {setup['project']['name']}", f"Version: {version}"]
+    about += [f"Requires-Dist: {line}" for line in setup["project"]["dependencies"]]
     (metadata := package.with_name(f"maintenance_tool-{version}.dist-info")).mkdir()
     (metadata / "METADATA").write_text("\n".join(about) + "\n")
     shutil.copytree(lock.HERE / "start", runtime / "start")

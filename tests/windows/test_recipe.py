@@ -26,7 +26,7 @@ def test_the_lock_has_every_declared_dependency_with_a_hash(recipe):
 
 @pytest.mark.parametrize("wanted", ["not-locked", "NumPy<1", "not-locked; sys_platform == 'win32'"])
 def test_a_lock_that_does_not_meet_a_requirement_stops_the_build_with_the_remedy(recipe, wanted):
-    with pytest.raises(SystemExit, match=r"setup\.cfg asks for .* windows/lock\.py"):
+    with pytest.raises(SystemExit, match=r"pyproject\.toml asks for .* windows/lock\.py"):
         recipe("lock").check(["Python_Calamine", "not-locked; sys_platform == 'darwin'", wanted])
 
 

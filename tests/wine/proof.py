@@ -147,7 +147,8 @@ def test_a_silent_install_sets_excel_up_and_adds_the_shortcuts(laptop):
 
 
 def test_all_that_the_product_imports_is_there(laptop):
-    imports = sorted(name for name in runtime.product_imports() if name.split(".")[0] not in ("pyopenvba", "xlwings"))
+    elsewhere = ("matplotlib", "pyopenvba", "xlwings")
+    imports = sorted(name for name in runtime.product_imports() if name.split(".")[0] not in elsewhere)
     (laptop.c / "imports.json").write_text(json.dumps(imports))
     code = (
         "import json, pkgutil, sys, maintenance_tool as m, PIL.PngImagePlugin; "
