@@ -55,6 +55,7 @@ def main():
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of those processes compiles the product anew
     arguments = [argument for argument in sys.argv[1:] if argument != "--all"]
     chosen = [] if "--all" in sys.argv else ["-m", "not slow"]
     workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]

@@ -32,15 +32,12 @@ packages/xlwings/html packages/xlwings/js packages/xlwings/mac_dict.py packages/
 packages/PIL/_avif* packages/PIL/_imagingtk* packages/PIL/_imagingft* packages/PIL/_imagingcms*
 packages/pygments/lexers/[!_]* packages/pygments/lexers/_*_builtins.py
 packages/numpy/distutils packages/numpy/random/_examples
-packages/statsmodels/datasets/*/*.csv packages/statsmodels/datasets/*/src packages/*.dist-info/RECORD
+packages/*.dist-info/RECORD
 **/*.pyi **/*.pyx **/*.pxd **/*.pxi **/*.h **/*.c **/*.cpp **/*.lib **/*.a **/*.pdb packages/*/*.whl packages/*.whl
 """
 # These go too, unless the product imports them.
-_OPTIONAL = ("scipy.cluster", "scipy.datasets", "scipy.io", "scipy.odr", "scipy.signal", "statsmodels.tsa")
-_COMPILED_ONLY = """
-babel filelock formulaic markdown_it narwhals numpy openpyxl packaging pandas patsy PIL pygments rich scipy statsmodels
-xlrd xlsxwriter
-"""
+_OPTIONAL = ("scipy.cluster", "scipy.datasets", "scipy.io", "scipy.odr", "scipy.signal")
+_COMPILED_ONLY = "babel filelock markdown_it numpy openpyxl pandas PIL pygments rich scipy xlrd xlsxwriter"
 _LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 
@@ -134,8 +131,6 @@ def product_imports() -> set[str]:
 def unused() -> list[str]:
     """Patterns for what is never loaded."""
     imported = {".".join(name.split(".")[:2]) for name in product_imports()}
-    if "statsmodels.api" in imported or "statsmodels.tsa" in imported:
-        imported |= {"statsmodels.tsa", "scipy.signal"}
     return [*_UNUSED.split(), *(f"packages/{name.replace('.', '/')}" for name in _OPTIONAL if name not in imported)]
 
 
