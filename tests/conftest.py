@@ -11,6 +11,9 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+os.environ["MAINTENANCE_TOOL_PROGRESS_AFTER"] = "never"  # or output and calls to Excel would depend on the time taken
+
+
 @dataclass
 class Ran:
     code: int

@@ -13,7 +13,7 @@ from maintenance_tool import _analyses
 from maintenance_tool._analyses import analysis as running
 from maintenance_tool._analyses.result import Result
 from maintenance_tool._errors import NO_SPACE, InputError, Place, lacks_space
-from maintenance_tool._files.access import write_whole
+from maintenance_tool._files.access import together, write_whole
 from maintenance_tool._inputs.checked import Progress, no_progress, reading_options
 from maintenance_tool._workbook.earlier_reports import check_report_path
 from maintenance_tool._workbook.sources import Sources, gather
@@ -33,6 +33,7 @@ class Outputs:
     findings: Path | None = None
 
 
+@together()
 def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress: Progress = no_progress) -> Result:
     """Read, compute and write. Nothing is written unless everything before it succeeded."""
     inputs = [*sources.files, *filter(None, [outputs.template, outputs.library, outputs.findings])]

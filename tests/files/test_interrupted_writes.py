@@ -81,7 +81,7 @@ def is_system_call(function):
 def test_at_every_step_the_disk_holds_the_old_file_or_the_new(tool, earlier, monkeypatch, command):
     """A kill leaves what is on the disk at that moment, so the disk is looked at after each call to the system."""
     monkeypatch.setattr(pdf, "libreoffice", lambda: "printer")
-    monkeypatch.setattr(subprocess, "run", lambda line, **_: Path(line[-1]).with_suffix(".pdf").write_bytes(b"%PDF"))
+    monkeypatch.setattr(pdf, "_run", lambda line, _: Path(line[-1]).with_suffix(".pdf").write_bytes(b"%PDF"))
     seen, stamps = [], [None]
 
     def look(frame, event, function):

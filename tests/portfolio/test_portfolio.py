@@ -229,11 +229,12 @@ def test_ctrl_c_leaves_only_whole_files(tmp_path, awaited, pause):
         os.killpg(process.pid, signal.SIGINT)
         said = process.communicate(timeout=60)[1]  # the workers share the pipe, so this waits for them too
     assert process.returncode == 130
-    assert [line for line in said.splitlines() if not line.startswith("Quoting")] == [
-        "Interrupted. No file was left half written."
-    ]
-    assert names(tmp_path) == ["in", "out"]
-    for path in (tmp_path / "out").iterdir():
+    written = list(tmp_path.glob("out/*"))
+    assert (
+        said.startswith("Interrupted. Already written" if written else "Interrupted. No file") and said.count("\n") == 1
+    )
+    assert names(tmp_path) == ["in", "out"][: 1 + bool(written)]
+    for path in written:
         assert path.name.endswith("-quote.xlsx") and zipfile.ZipFile(path).testzip() is None
 
 

@@ -82,6 +82,7 @@ class MemoryBackend:
         for r, cells in enumerate(rows, row):
             for c, value in enumerate(cells, column):
                 self.values[sheet][r, c] = value
+                self.formulas.pop((sheet, r, c), None)
                 if value is None:
                     del self.values[sheet][r, c]
 
@@ -138,12 +139,20 @@ class Object:
 
 class Application(Object):
     Hwnd, Name, Version, DisplayAlerts, Visible = 1, "Microsoft Excel", "16.0", True, False
+    EnableCancelKey = 1
 
     def __init__(self):
         self.books, self.opened, self.calls = [], [], Counter()
-        self.cells_read = 0
+        self.cells_read, self.status_texts = 0, [False]
         self.list_separator = ","
         self.Application, self.Workbooks, self.WorksheetFunction = self, Workbooks(self), Functions()
+
+    def _show(self, text):
+        if text and len(text) > 255:
+            raise Refused("The text is too long for the status bar.")
+        self.status_texts.append(text)
+
+    StatusBar = property(lambda self: self.status_texts[-1], _show)
 
     def Run(self, macro):
         name, _, macro = macro.rpartition("!")
@@ -327,7 +336,16 @@ class Range(Object):
             self.backend.write(*self.area[:3], [[self.app.evaluate(formula, self)]])
         self.backend.enter(*self.area[:3], formula)
 
-    Formula = property(fset=_enter)
+    def _formulas(self):
+        """As text. Only formulas that were entered are known."""
+        area, entered = self.area, getattr(self.backend, "formulas", {})
+        rows = tuple(
+            tuple(entered.get((area.sheet, r, c), "" if v is None else str(v)) for c, v in enumerate(row, area.column))
+            for r, row in enumerate(self.backend.read(*area), area.row)
+        )
+        return rows[0][0] if area.rows == area.columns == 1 else rows
+
+    Formula = Formula2 = property(_formulas, _enter)
 
     def ClearContents(self):
         """It passes over the rows that a filter hides."""

@@ -13,6 +13,7 @@ from maintenance_tool._inputs.checked import Inputs, Progress, check, no_progres
 from maintenance_tool._inputs.columns import did_you_mean
 from maintenance_tool._inputs.fields import Field, TableSpec, key, reading_settings
 from maintenance_tool._inputs.raw import Grid, RawInputs, Row
+from maintenance_tool._progress import step
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,8 @@ def analyse(analysis: Analysis, raw: RawInputs, progress: Progress = no_progress
     inputs = checked_inputs(analysis, raw)
     inputs.progress = progress
     try:
-        result = analysis.run(inputs)
+        with step("Calculating"):
+            result = analysis.run(inputs)
     finally:
         inputs.stop_if_faulty()  # a fault in the input explains whatever else went wrong
     result.title = analysis.title

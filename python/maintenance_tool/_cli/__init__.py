@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,8 +14,10 @@ from typing import Any
 
 from maintenance_tool import __version__
 from maintenance_tool._analyses import QUESTIONS
+from maintenance_tool._cli.progress import shown
 from maintenance_tool._cli.wildcards import expand_wildcards
 from maintenance_tool._errors import InputError, lacks_space, unexpected
+from maintenance_tool._progress import Watch, stoppable
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
@@ -38,15 +41,19 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8" if redirected else None, errors="replace")
     if argv is None:
         sys.unraisablehook = _report_unless_disk_is_full
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, lambda *_: None)  # once the command has ended, there is nothing to stop
+    watch = Watch()
     try:
-        code = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        with shown(watch), stoppable(watch):
+            code = _dispatch(list(sys.argv[1:] if argv is None else argv))
         print(end="", flush=True)  # a shortcut's Python has no sys.stdout
         return code
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("Interrupted. No file was left half written.", file=sys.stderr)
+        print(_interrupted(watch.written), file=sys.stderr)
         return 130
     except BrokenPipeError:
         _drop_output()
@@ -60,6 +67,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         except OSError:  # it is the output that goes to the full disk
             _drop_output()
         return 2
+
+
+def _interrupted(written: Sequence[Path]) -> str:
+    if not written:
+        return "Interrupted. No file was written or changed."
+    more = f" and {len(written) - 3:,} more" if len(written) > 3 else ""
+    return f"Interrupted. Already written, and whole: {', '.join(map(str, written[:3]))}{more}. No other was written."
 
 
 def _report_unless_disk_is_full(unraisable: Any) -> None:

@@ -13,8 +13,10 @@ from pathlib import Path
 from maintenance_tool import _analyses, _api
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.result import Result
-from maintenance_tool._cli.terminal import progress_bar, summary
+from maintenance_tool._cli.terminal import summary
 from maintenance_tool._errors import InputError, Place
+from maintenance_tool._files.access import together
+from maintenance_tool._progress import advance
 from maintenance_tool._workbook.earlier_reports import check_pdf_path
 from maintenance_tool._workbook.sources import RECORD_TABLES, Sources, table_specs
 
@@ -128,9 +130,10 @@ def run(arguments: argparse.Namespace) -> int:
         given.get("issue", False),
         given.get("save_findings"),
     )
-    with progress_bar() as progress:
-        result = _api.run(analysis, sources, outputs, progress)
-    tell(arguments, result, report, outputs.internal_report, outputs.library, outputs.findings)
+    with together():
+        result = _api.run(analysis, sources, outputs, advance)
+        pdf = print_report(arguments, report)
+    tell(arguments, result, report, outputs.internal_report, outputs.library, outputs.findings, pdf=pdf)
     if analysis.name == "quote" and (outputs.issue or result.data["version"] > 1):
         state = "is in the record" if result.data["in_record"] else "is not in the record yet: add --issue to send it"
         print(
@@ -149,20 +152,26 @@ def check_pdf(arguments: argparse.Namespace, report: Path | None, inputs: Sequen
     check_pdf_path(report.with_suffix(".pdf"), inputs)
 
 
-def tell(arguments: argparse.Namespace, result: Result, report: Path | None, *others: Path | None) -> None:
-    """Show the answer, print the report if that was asked for, and name the files that were written."""
+def print_report(arguments: argparse.Namespace, report: Path | None) -> Path | str | None:
+    """The report's PDF if that was asked for, or why there is none."""
+    if not (arguments.pdf and report):
+        return None
+    from maintenance_tool._reports.pdf import NoPdfError, write_pdf
+
+    try:
+        return write_pdf(report)
+    except NoPdfError as error:
+        return str(error)
+
+
+def tell(arguments: argparse.Namespace, result: Result, *written: Path | None, pdf: Path | str | None) -> None:
+    """Show the answer, and name the files that were written."""
     print(json.dumps(result.as_json(), indent=2, allow_nan=False) if arguments.json else summary(result), flush=True)
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    written = [report, *others]
-    if arguments.pdf and report:
-        from maintenance_tool._reports.pdf import NoPdfError, write_pdf
-
-        try:
-            written.append(write_pdf(report))
-        except NoPdfError as error:
-            print(f"Warning: {error}", file=sys.stderr)
-    for path in filter(None, written):
+    if isinstance(pdf, str):
+        print(f"Warning: {pdf}", file=sys.stderr)
+    for path in (each for each in (*written, pdf) if isinstance(each, Path)):
         print(f"Wrote {path}", file=sys.stderr if arguments.json else sys.stdout)
 
 

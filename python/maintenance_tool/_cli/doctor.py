@@ -11,6 +11,7 @@ from pathlib import Path
 from maintenance_tool import __version__
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import check_output, unused_path, write_whole
+from maintenance_tool._progress import step
 from maintenance_tool.excel import _folders
 from maintenance_tool.excel._checks import SECONDS, Check, checks, workbook_checks
 from maintenance_tool.excel._computer import Computer
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@step("Checking the way from Excel to Python")
 def run(arguments: argparse.Namespace) -> int:
     """Print each check, with the remedy for any that fails, and write the same as a report for IT."""
     if not 0 < arguments.wait <= 3600:

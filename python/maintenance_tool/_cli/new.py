@@ -12,6 +12,7 @@ from maintenance_tool._analyses.formats import listed
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import check_output, shipped, write_whole
 from maintenance_tool._files.workbooks import SavedBook, open_book
+from maintenance_tool._progress import step
 from maintenance_tool._workbook.build import study_draft
 from maintenance_tool._workbook.contents import Contents, example_contents
 from maintenance_tool._workbook.moving import moved
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@step("Building the study")
 def run(arguments: argparse.Namespace) -> int:
     """Write the study."""
     path: Path = arguments.file
@@ -67,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+@step("Carrying the inputs over")
 def _carried(old: Path, with_buttons: bool) -> tuple[Contents, list[str]]:
     book = open_book(old)
     if not book or not is_study(book):

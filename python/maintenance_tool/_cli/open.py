@@ -15,6 +15,7 @@ from maintenance_tool._cli import new
 from maintenance_tool._errors import InputError, unexpected
 from maintenance_tool._files.access import unused_path, write_whole
 from maintenance_tool._files.workbooks import open_book
+from maintenance_tool._progress import WAITING_FOR_USER, advance, step, uninterrupted
 from maintenance_tool._workbook.sources import Sources
 from maintenance_tool._workbook.study import is_study
 from maintenance_tool.excel import _folders
@@ -56,6 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     return code
 
 
+@step(WAITING_FOR_USER)
 def _asked_for() -> list[Path]:
     if sys.platform != "win32":
         raise InputError('Name a study, as in "maintenance-tool open my.xlsx".')
@@ -87,7 +89,7 @@ def _quote(study: Path) -> tuple[Path, list[str]]:
     report = unused_path(folder or study.parent, title, ".xlsx")
     if not folder and not _can_create(report):  # a mail attachment, or a team's folder
         report = unused_path(_folders.documents(), title, ".xlsx")
-    result = _api.run(_analyses.load("quote"), Sources(study), _api.Outputs(report, template))
+    result = _api.run(_analyses.load("quote"), Sources(study), _api.Outputs(report, template), advance)
     print(f"Wrote {report}")
     warnings = list(result.warnings)
     if study.with_name(f"~${study.name}").exists():
@@ -96,6 +98,7 @@ def _quote(study: Path) -> tuple[Path, list[str]]:
     return report, warnings
 
 
+@uninterrupted()
 def _can_create(path: Path) -> bool:
     """By trying: on Windows, os.access knows nothing of a folder's permissions."""
     with suppress(OSError):
@@ -105,6 +108,7 @@ def _can_create(path: Path) -> bool:
     return False
 
 
+@step(WAITING_FOR_USER)
 def _tell(title: str, lines: Sequence[str]) -> None:
     print(*lines, sep="\n", file=sys.stderr)
     try:

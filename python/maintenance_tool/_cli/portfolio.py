@@ -12,13 +12,14 @@ from maintenance_tool._analyses import load
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._cli.analysis import add_record_options, add_set_option, parse_settings, record_sources
-from maintenance_tool._cli.terminal import progress_bar, summary
+from maintenance_tool._cli.terminal import summary
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import write_whole
 from maintenance_tool._portfolio.folder import Request, quote_folder
 from maintenance_tool._portfolio.study import Orders
 from maintenance_tool._portfolio.summary import summarise
 from maintenance_tool._portfolio.workers import cores
+from maintenance_tool._progress import advance
 from maintenance_tool._workbook.earlier_reports import check_report_path
 
 
@@ -41,8 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Quote and rank. The exit code is 0 only if every study was quoted, and every signed contract reviewed."""
     request = _request(arguments)
-    with progress_bar() as progress:
-        portfolio = quote_folder(request, progress)
+    portfolio = quote_folder(request, advance)
     result = summarise(portfolio, request)
     try:
         if request.summary:

@@ -10,8 +10,9 @@ from pathlib import Path
 from maintenance_tool._analyses.field import ANALYSIS as FIELD
 from maintenance_tool._analyses.review.result import review_contract
 from maintenance_tool._cli.analysis import add_record_options, add_set_option, parse_settings, record_sources
-from maintenance_tool._cli.terminal import progress_bar, summary
+from maintenance_tool._cli.terminal import summary
 from maintenance_tool._files.access import write_whole
+from maintenance_tool._progress import advance, step
 from maintenance_tool._workbook.earlier_reports import check_report_path
 from maintenance_tool._workbook.sources import Sources, gather
 
@@ -26,8 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON alone; write a report only with -o")
     parser.add_argument("--template", type=Path, metavar="FILE", help="your restyled copy of the quote template")
     parser.epilog = (
-        "--set takes signed_version, signed_offer, signed_start, site, supplier_cost_share, margin and confidence,\n"
-        'which "maintenance-tool quote --help" explains; and the settings by which "field" reads orders.'
+        "--set takes customer and reference, which find the quote in the record; signed_version, signed_offer,\n"
+        'signed_start, site, supplier_cost_share, margin and confidence ("maintenance-tool quote --help" explains\n'
+        'these); and the settings by which "field" reads orders.'
     )
 
 
@@ -40,8 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
     inputs = [*sources.files, *filter(None, [arguments.template])]
     if report:
         check_report_path(report, inputs)
-    with progress_bar() as progress:
-        result = review_contract(gather(FIELD, sources), progress)
+    with step("Reviewing the contract"):
+        result = review_contract(gather(FIELD, sources), advance)
     if report:
         from maintenance_tool._reports import report_bytes
 

@@ -1,21 +1,15 @@
-"""A result as text, and progress on standard error."""
+"""A result as text."""
 
 from __future__ import annotations
 
-import sys
 import textwrap
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from maintenance_tool._analyses.formats import shown_rows, text
 from maintenance_tool._analyses.result import Result, Table
-from maintenance_tool._inputs.checked import Progress
 
 _WIDTH = 110
 _MOST_ROWS = 20
-_QUIET_SECONDS = 2.0
 
 
 def summary(result: Result) -> str:
@@ -54,32 +48,3 @@ def _table(table: Table) -> str:
     if len(table.rows) > len(rows):
         lines.append(f"  and {len(table.rows) - len(rows):,} more rows in the report")
     return "\n".join([*lines, *textwrap.wrap(table.note, _WIDTH, initial_indent="  ", subsequent_indent="  ")])
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar that appears once the work has taken two seconds. In a log, a line for each tenth instead."""
-    began = time.monotonic()
-    tasks: dict[str, Any] = {}
-    bars: list[Any] = []
-    with ExitStack() as stack:
-
-        def show(task: str, done: int, total: int) -> None:
-            if time.monotonic() - began < _QUIET_SECONDS:
-                return
-            if not sys.stderr.isatty():
-                if tasks.get(task) != (tenth := 10 * done // max(total, 1)):
-                    tasks[task] = tenth
-                    print(f"{task}: {done:,} of {total:,}", file=sys.stderr)
-                return
-            if not bars:
-                from rich import console, progress
-
-                bars.append(
-                    stack.enter_context(progress.Progress(console=console.Console(stderr=True), transient=True))
-                )
-            if task not in tasks:
-                tasks[task] = bars[0].add_task(task)
-            bars[0].update(tasks[task], completed=done, total=total)
-
-        yield show

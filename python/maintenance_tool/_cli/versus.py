@@ -6,11 +6,18 @@ import argparse
 from itertools import zip_longest
 from pathlib import Path
 
-from maintenance_tool._cli.analysis import add_report_options, add_set_option, check_pdf, parse_settings, tell
-from maintenance_tool._cli.terminal import progress_bar
+from maintenance_tool._cli.analysis import (
+    add_report_options,
+    add_set_option,
+    check_pdf,
+    parse_settings,
+    print_report,
+    tell,
+)
 from maintenance_tool._errors import InputError
-from maintenance_tool._files.access import write_whole
+from maintenance_tool._files.access import together, write_whole
 from maintenance_tool._inputs.fields import key
+from maintenance_tool._progress import advance
 from maintenance_tool._versus.result import compared
 from maintenance_tool._versus.studies import MOST, from_file, read_studies
 from maintenance_tool._workbook.earlier_reports import check_report_path
@@ -45,14 +52,15 @@ def run(arguments: argparse.Namespace) -> int:
     if report:
         check_report_path(report, inputs)
     sources = [from_file(path, settings, name or "") for path, name in zip_longest(paths, names)]
-    with progress_bar() as progress:
-        studies = read_studies(sources, progress)
-    result = compared(studies, arguments.with_fees)
+    studies = read_studies(sources, advance)
+    result, pdf = compared(studies, arguments.with_fees), None
     if report:
         from maintenance_tool._versus.report import report_bytes
 
         content = report_bytes(studies, result, arguments.template)
         check_report_path(report, inputs)  # a file may have been saved there during a long run
-        write_whole(report, content)
-    tell(arguments, result, report)
+        with together():
+            write_whole(report, content)
+            pdf = print_report(arguments, report)
+    tell(arguments, result, report, pdf=pdf)
     return 0

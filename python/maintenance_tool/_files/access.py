@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 import re
-import secrets
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from maintenance_tool._errors import InputError, lacks_space
+from maintenance_tool._progress import check_for_stop, step, uninterrupted, wrote
 
 _PACKAGE = Path(__file__).parents[1]
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -72,24 +74,71 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
                 )
 
 
+class _Draft(NamedTuple):
+    path: Path  # as the user gave it
+    target: Path
+    file: Path
+
+
+@dataclass
+class _Batch:
+    begun: list[Path] = field(default_factory=list)
+    drafts: list[_Draft] = field(default_factory=list)  # those that are whole
+    locks: ExitStack = field(default_factory=ExitStack)
+
+
+_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+
+
+@contextmanager
+def together() -> Iterator[_Batch]:
+    """The files that are written inside take their places at the end, in order. A stop or an error changes none.
+
+    So a stop never leaves a quote in the record without its report, or a new report beside the earlier PDF.
+    """
+    if outer := _batch.get():
+        yield outer
+        return
+    batch = _Batch()
+    try:
+        _batch.set(batch)
+        yield batch
+        check_for_stop()
+        with uninterrupted():
+            for draft in batch.drafts:
+                with _plain_write_errors(draft.path):
+                    os.replace(draft.file, draft.target)
+                wrote(draft.path)
+    finally:
+        _batch.set(None)
+        with uninterrupted(), batch.locks:
+            for file in batch.begun:
+                with suppress(OSError):
+                    file.chmod(0o600)  # Windows deletes no read-only file
+                with suppress(OSError):
+                    file.unlink()
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """Write beside the target and then swap, so that a failure leaves the earlier file as it was."""
     check_output(path)
     target = Path(os.path.realpath(path))  # a link to a team's file must stay a link
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
-    with _plain_write_errors(path):
-        try:
-            with draft.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            with suppress(OSError):
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-        finally:
-            with suppress(OSError):
-                draft.chmod(0o600)  # Windows deletes no read-only file
-            draft.unlink(missing_ok=True)
+    draft = target.with_name(f".{os.urandom(6).hex()}.part")
+    with step(f"Saving {path.name}"), together() as batch, _plain_write_errors(path):
+        batch.begun.append(draft)
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        batch.drafts.append(_Draft(path, target, draft))
+
+
+def as_written(path: Path) -> Path:
+    """Where a file's latest content is, which inside `together` is not yet its own place."""
+    drafts = batch.drafts if (batch := _batch.get()) else []
+    return next((draft.file for draft in reversed(drafts) if draft.path == path), path)
 
 
 @contextmanager
@@ -102,15 +151,15 @@ def one_at_a_time(path: Path) -> Iterator[None]:
 
     target = Path(os.path.realpath(path))
     lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=_LOCK_SECONDS, mode=0o666)
-    with _plain_write_errors(path):
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(f"{path} is being saved by someone else. Try again in a minute.") from None
-    try:
-        yield
-    finally:
-        lock.release()
+    with together() as batch:
+        batch.locks.callback(lock.release)  # once the new file is in its place
+        with step(f"Waiting for someone else to save {path.name}"), _plain_write_errors(path):
+            try:
+                lock.acquire()
+            except Timeout:
+                raise InputError(f"{path} is being saved by someone else. Try again in a minute.") from None
+        with step(f"Updating {path.name}"):
+            yield
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.numbers import looks_numeric
 from maintenance_tool._inputs.raw import SPACES, Grid, Row
 from maintenance_tool._messages import Message
+from maintenance_tool._progress import step
 
 _BLOCK = 2**20
 _MARKS = (
@@ -48,6 +49,7 @@ def _as_cp1252(error: Any) -> tuple[str, int]:
 codecs.register_error("maintenance_tool.cp1252", _as_cp1252)
 
 
+@step("Reading the table")
 def delimited_grid(path: Path, spec: TableSpec, renames: Mapping[str, str], encoding: str | None) -> Grid:
     """The file's rows, split at the delimiter under which its header reads best. It may be a web page."""
     if path.is_file() and path.stat().st_size > _limits.UNPACKED_BYTES:

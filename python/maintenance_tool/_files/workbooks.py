@@ -21,6 +21,7 @@ from maintenance_tool._errors import InputError, column_letters
 from maintenance_tool._files.access import reading
 from maintenance_tool._files.sheet_xml import Survey, column_number, survey, whole_rows
 from maintenance_tool._inputs.raw import BadCell, error_cell, is_blank
+from maintenance_tool._progress import step
 
 Cells = list[list[Any]]  # a sheet from A1, row by row
 LAST_ROW = 1_048_576
@@ -107,7 +108,8 @@ class Book(ABC):
     def cells(self, sheet: str) -> Cells:
         """A sheet's values. It is read once."""
         if sheet not in self._sheets:
-            self._sheets[sheet] = self._load(sheet)
+            with step(f"Reading the sheet {sheet}"):
+                self._sheets[sheet] = self._load(sheet)
         return self._sheets[sheet]
 
     def hidden_rows(self, sheet: str) -> Set[int]:
@@ -362,7 +364,7 @@ def _too_large(path: Path) -> InputError:
 
 def open_book(path: Path) -> SavedBook | None:
     """The workbook in a file, or None if it is not one. The content decides, not the file's ending."""
-    with reading(path) as file:
+    with step(f"Reading {path.name}"), reading(path) as file:
         start = file.read(8)
         kind = _zipped if start[:4] == b"PK\3\4" else _BinaryBook if start[:4] == b"\xd0\xcf\x11\xe0" else None
         if kind is None:

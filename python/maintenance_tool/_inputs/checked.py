@@ -16,6 +16,7 @@ from maintenance_tool._inputs.fields import Field, TableSpec, key, reading_setti
 from maintenance_tool._inputs.findings import Findings
 from maintenance_tool._inputs.raw import Grid, RawInputs, is_blank
 from maintenance_tool._inputs.table import InputTable, TableReader
+from maintenance_tool._progress import step
 
 Progress = Callable[[str, int, int], None]  # what is being done, steps done, steps in all
 
@@ -68,6 +69,7 @@ def reading_options(raw: RawInputs) -> tuple[dict[str, str], str | None]:
     return _renames(inputs), inputs["encoding"]
 
 
+@step("Checking the inputs")
 def check(settings: Sequence[Field], tables: Sequence[TableSpec], raw: RawInputs) -> Inputs:
     """Parse everything. Faults are collected, not raised, so that the analysis can add its own."""
     reading = reading_settings(settings)

@@ -22,6 +22,7 @@ from maintenance_tool._inputs.raw import Grid, Row, is_blank
 from maintenance_tool._inputs.rows import DataRows
 from maintenance_tool._inputs.units import is_currency, same_currency, unit_named, units_in
 from maintenance_tool._inputs.unused import is_aside, likely_columns, void_mark
+from maintenance_tool._progress import advance
 
 _SAMPLE = 2_000
 _WITH_UNIT = re.compile(r"[<>-]?[0-9][0-9.,]* ?[^\W\d].{0,8}")
@@ -210,6 +211,7 @@ class TableReader:
                 self._coded[name] = CodedColumn(self.columns[name], self._glossary)
         for chunk in chain(start, chunks):
             self._add(chunk)
+            advance(f"Checking the rows of {spec.title}", len(table), 0)
         self._currencies |= rows.currencies
 
     def _add(self, chunk: Sequence[tuple[int, Row]]) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from maintenance_tool._inputs.checked import Progress, check, no_progress
 from maintenance_tool._inputs.raw import RawInputs
 from maintenance_tool._portfolio.study import Failed, Orders, Quoted, quote_study
 from maintenance_tool._portfolio.workers import Died, in_workers
+from maintenance_tool._progress import step
 from maintenance_tool._workbook.earlier_reports import check_report_path, is_replaceable_report
 from maintenance_tool._workbook.sources import Settings, table_file
 
@@ -58,7 +59,6 @@ def quote_folder(request: Request, progress: Progress = no_progress) -> Portfoli
     files = _files(request)
     workbooks = [path for path in files if path.suffix.lower() in _ENDINGS]
     portfolio = Portfolio(passed_over=[path.name for path in files if path.suffix.lower() not in _ENDINGS])
-    made = _make(request.quotes)
     targets = _quote_paths(workbooks, request)
     work = partial(
         quote_study,
@@ -68,7 +68,8 @@ def quote_folder(request: Request, progress: Progress = no_progress) -> Portfoli
         library=request.library,
         orders=request.orders,
     )
-    with closing(in_workers(work, workbooks, request.jobs)) as answers:
+    first = f"{_TASK}: 0 of {len(workbooks):,}"
+    with _made(request.quotes, portfolio), step(first), closing(in_workers(work, workbooks, request.jobs)) as answers:
         for done, (study, answer) in enumerate(answers, 1):
             if answer is None:
                 portfolio.passed_over.append(study.name)
@@ -78,8 +79,6 @@ def quote_folder(request: Request, progress: Progress = no_progress) -> Portfoli
                 portfolio.quoted.append(outcome)
             progress(_TASK, done, len(workbooks))
     if not portfolio.quoted and not portfolio.failed:
-        if made:
-            made.rmdir()
         raise InputError(
             f"{request.folder} holds no study, and its subfolders are not searched. Name the folder that holds the "
             'studies, or make one with "maintenance-tool new study.xlsx".'
@@ -142,15 +141,23 @@ def _files(request: Request) -> list[Path]:
     return [path for path in paths if not os.path.isdir(path) and Path(os.path.realpath(path)) != summary]
 
 
-def _make(folder: Path | None) -> Path | None:
-    """The folder, if it had to be made."""
+@contextmanager
+def _made(folder: Path | None, portfolio: Portfolio) -> Iterator[None]:
+    """The folder of quotes. A new one goes again if no study is reached."""
     if folder is None or os.path.isdir(folder):
-        return None
+        yield
+        return
     try:
-        folder.mkdir()
-    except OSError as error:
-        raise InputError(f"The folder {folder} cannot be made: {error.strerror}. Name another with --quotes.") from None
-    return folder
+        try:
+            folder.mkdir()
+        except OSError as error:
+            remedy = "Name another with --quotes."
+            raise InputError(f"The folder {folder} cannot be made: {error.strerror}. {remedy}") from None
+        yield
+    finally:
+        if not portfolio.quoted and not portfolio.failed:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def _quote_paths(studies: Sequence[Path], request: Request) -> dict[Path, Path]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from maintenance_tool import _api
 from maintenance_tool._analyses import load
+from maintenance_tool._analyses.analysis import analyse
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._analyses.quote.inputs import COMPONENTS
 from maintenance_tool._analyses.result import Result
@@ -74,10 +74,10 @@ def quote_study(
         with_orders = Sources(path, None, [*settings, *orders.settings], orders.tables)
         sources = with_orders if is_existing else Sources(path, None, settings)
         tables = {**sources.tables, **({"library": library} if library else {})}
-        result = _api.run(ANALYSIS, replace(sources, tables=tables), _api.Outputs())
+        result = analyse(ANALYSIS, gather(ANALYSIS, replace(sources, tables=tables), book))
         quoted = _figures(path, result)
         if is_signed:
-            quoted = _with_review(quoted, with_orders)
+            quoted = _with_review(quoted, with_orders, book)
         else:
             quoted = replace(quoted, is_unsigned=result.data["in_record"] or result.data["version"] > 1)
         if not with_report:
@@ -91,12 +91,12 @@ def quote_study(
         return Failed(path.name, unexpected(error), bad_input=False)
 
 
-def _with_review(quoted: Quoted, sources: Sources) -> Quoted:
+def _with_review(quoted: Quoted, sources: Sources, book: SavedBook | None) -> Quoted:
     """A review that fails leaves the quote standing."""
     from maintenance_tool._analyses.review.result import review_contract
 
     try:
-        return replace(quoted, review=review_contract(gather(load("field"), sources)).as_json())
+        return replace(quoted, review=review_contract(gather(load("field"), sources, book)).as_json())
     except InputError as error:
         return replace(quoted, not_reviewed=str(error))
     except Exception as error:

@@ -11,7 +11,7 @@ import multiprocessing
 import os
 import signal
 import sys
-import threading
+import tempfile
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -19,6 +19,8 @@ from dataclasses import dataclass
 from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
+
+from maintenance_tool._progress import uninterrupted
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -51,7 +53,7 @@ def in_workers(
 
     def start() -> Any:
         ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(work, theirs), daemon=True)
+        process = context.Process(target=_serve, args=(work, theirs, scratch.name), daemon=True)
         with theirs, _interrupt_held(), _one_thread_each():
             process.start()
             processes[ours] = process
@@ -69,11 +71,12 @@ def in_workers(
         pipe.close()
         return process.exitcode
 
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     try:
         while waiting or busy:
             while waiting and len(busy) < jobs:
                 hand_out(start())
-            ready: list[Any] = wait(list(busy))
+            ready: list[Any] = wait(list(busy), 0.2)  # Windows notices Ctrl+C only between waits
             for pipe in ready:
                 task = busy.pop(pipe)
                 try:
@@ -86,13 +89,15 @@ def in_workers(
                         hand_out(pipe)  # first, so that the worker does not wait for our caller
                 yield task, answer
     finally:
-        for pipe in list(processes):
-            end(pipe)
+        with uninterrupted(), scratch:
+            for pipe in list(processes):
+                end(pipe)
 
 
-def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
+def _serve(work: Callable[[Any], Any], pipe: Any, scratch: str) -> None:
     """Answer tasks for as long as the parent is there."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    tempfile.tempdir = scratch  # a worker that is killed cannot remove openpyxl's temporary files
     with suppress(EOFError, ConnectionError):
         while True:
             pipe.send(work(pipe.recv()))
@@ -113,11 +118,7 @@ def _one_thread_each() -> Iterator[None]:
 @contextmanager
 def _interrupt_held() -> Iterator[None]:
     """Put off Ctrl-C. A process started meanwhile inherits that, or it would print a traceback from its imports."""
-    held: list[int] = []
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            earlier = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
-            stack.callback(signal.signal, signal.SIGINT, earlier)
+    with uninterrupted(), ExitStack() as stack:
         if sys.platform == "win32":
             from ctypes import windll
 
@@ -128,5 +129,3 @@ def _interrupt_held() -> Iterator[None]:
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         yield
-    if held:
-        signal.raise_signal(signal.SIGINT)

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._analyses.result import Result
+from maintenance_tool._progress import step
 from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.general import draw_result
 
 
+@step("Writing the report")
 def report_bytes(analysis: Analysis, result: Result, template: Path | None = None, internal: bool = False) -> bytes:
     """The report as an .xlsx file. Only an internal report holds what is for the supplier's eyes."""
     if analysis.name == "quote" and not internal:

@@ -7,6 +7,7 @@ from pathlib import Path
 from maintenance_tool._analyses.quote.words import listing
 from maintenance_tool._analyses.result import Result
 from maintenance_tool._messages import is_for_customer, public
+from maintenance_tool._progress import step
 from maintenance_tool._reports.document import Document
 from maintenance_tool._reports.page import Page
 from maintenance_tool._versus.studies import MOST, Studies
@@ -15,6 +16,7 @@ _SMALLEST_CHART, _LARGEST_CHART = 180, 360
 _WARNINGS_UP_FRONT = 3
 
 
+@step("Writing the comparison")
 def report_bytes(studies: Studies, result: Result, template: Path | None) -> bytes:
     """The .xlsx file, in the first study's language."""
     document, heading = Document(template, studies.language, live=False), studies.alternatives[0].study.heading

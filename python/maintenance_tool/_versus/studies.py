@@ -72,7 +72,7 @@ def read_studies(sources: Sequence[Source], progress: Progress = no_progress) ->
 def _quoted(source: Source, progress: Progress) -> Result:
     override(ANALYSIS, source.raw, [(name, value, Place()) for name, value in _NOT_NEEDED.items()])
     try:
-        return analyse(ANALYSIS, source.raw, progress)
+        return analyse(ANALYSIS, source.raw, lambda task, *count: progress(f"{source.label}: {task}", *count))
     except InputError as error:
         if source.label in str(error):
             raise

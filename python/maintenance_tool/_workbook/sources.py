@@ -47,11 +47,11 @@ def table_specs(analysis: Analysis) -> dict[str, TableSpec]:
     return {spec.name: spec for spec in (*analysis.tables, *(analysis.borrows.tables if analysis.borrows else ()))}
 
 
-def gather(analysis: Analysis, sources: Sources) -> RawInputs:
-    """The raw inputs: the study or example first, then whatever replaces part of it."""
+def gather(analysis: Analysis, sources: Sources, opened: Book | None = None) -> RawInputs:
+    """The raw inputs: the study, which may be `opened` already, or the example; then whatever replaces part of it."""
     if sources.study and sources.example is not None:
         raise InputError(f"Give either {sources.study} or the example, not both.")
-    book = open_book(sources.study) if sources.study else None
+    book = opened or (open_book(sources.study) if sources.study else None)
     if site := setting_text(analysis, _EXISTING_SITE, book, sources.settings):
         return _for_site(_gathered(load("field"), sources, book), site)
     has_window = any(name.startswith("window_") for name, _, _ in sources.settings)

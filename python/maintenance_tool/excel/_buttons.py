@@ -1,6 +1,7 @@
 """What the buttons do. Users' workbooks call `press`, so its name and arguments stay as they are.
 
-Each action reads and computes before it writes anything, and returns the text for the status cell.
+Each action reads and computes before it writes anything, and returns the text for the status cell. Until it
+writes, Esc stops it.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,13 +28,14 @@ from maintenance_tool._inputs.columns import clean_text
 from maintenance_tool._inputs.fields import READING, TableSpec, same_name
 from maintenance_tool._inputs.raw import RawInputs
 from maintenance_tool._messages import is_confidential, public
+from maintenance_tool._progress import Watch, advance, run_to_the_end, step, stoppable
 from maintenance_tool._workbook import scenarios, snapshot, supplier_view
 from maintenance_tool._workbook.answer import show_result, unfold_used_columns, wipe_supplier_view
 from maintenance_tool._workbook.banner import NOT_DONE, status_name
 from maintenance_tool._workbook.sources import study_inputs, table_file
 from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read_study, setting_name, table_name
 from maintenance_tool._workbook.tables import checked_rows, write_table
-from maintenance_tool.excel import _examples, _folders, _xlwings
+from maintenance_tool.excel import _examples, _folders, _status_bar, _xlwings
 from maintenance_tool.excel._open_book import OpenBook
 
 if TYPE_CHECKING:
@@ -49,25 +52,44 @@ def press(action: str, place: str) -> None:
 
 def run(book: OpenBook, action: str, place: str) -> None:
     """Run a button of this workbook."""
-    faults: tuple[Fault, ...] = ()
-    press = _Press(book, _analyses.load(place if place in _analyses.QUESTIONS else "quote"), place)
+    watch = Watch()
+    with _status_bar.shown(watch, book.link, lambda: book.link.read(book.need(status_name(place)).cell())[0][0]):
+        press = _Press(book, place)
+        try:
+            with stoppable(watch), step("Working"):
+                status, faults = _outcome(press, action)
+        except KeyboardInterrupt:
+            status, faults, press.checked_inputs = _stopped(press), (), False
+        if press.checked_inputs:
+            with suppress(Exception), step("Marking the inputs"):  # the status cell still gives the reason
+                book.mark(cells := press.cells_of(faults))
+                if {cell for cell, _ in cells} & set(supplier_view.setting_cells(book, press.analysis)):
+                    supplier_view.show_settings(book, press.analysis, True)
+        cleared = "".join(f" The filter on {sheet} was cleared, to write there." for sheet in book.cleared_filters)
+        book.put(status_name(place), status[: _LONGEST_STATUS - len(cleared)] + cleared)
+
+
+def _outcome(press: _Press, action: str) -> tuple[str, tuple[Fault, ...]]:
+    """The status, and the faults to mark."""
     try:
-        if not is_study(book) or action not in _ACTIONS:
+        if not is_study(press.book) or action not in _ACTIONS:
             raise InputError("This workbook does not belong to this release. Install the latest MaintenanceTool.")
-        status = f"{_ACTIONS[action](press)} ({datetime.now():%H:%M:%S})"
+        return f"{_ACTIONS[action](press)} ({datetime.now():%H:%M:%S})", ()
     except InputError as error:
         faults = faults_of(error)
         several = f"{len(faults)} inputs need attention; see the red cells. First: " * (len(faults) > 1)
-        status = f"{NOT_DONE}. {press.done}{several}{faults[0]}"
+        return f"{NOT_DONE}. {press.done}{several}{faults[0]}", faults
     except Exception as error:
-        status = f"{NOT_DONE}. {press.done}{unexpected(error)} If a sheet is protected, unprotect it."
-    if press.checked_inputs:
-        with suppress(Exception):  # the status cell still gives the reason
-            book.mark(cells := press.cells_of(faults))
-            if {cell for cell, _ in cells} & set(supplier_view.setting_cells(book, press.analysis)):
-                supplier_view.show_settings(book, press.analysis, True)
-    cleared = "".join(f" The filter on {sheet} was cleared, to write there." for sheet in book.cleared_filters)
-    book.put(status_name(place), status[: _LONGEST_STATUS - len(cleared)] + cleared)
+        return f"{NOT_DONE}. {press.done}{unexpected(error)} If a sheet is protected, unprotect it.", ()
+
+
+def _stopped(press: _Press) -> str:
+    try:
+        with step("Putting the inputs back"):
+            press.book.undo()
+    except Exception:
+        return f'{NOT_DONE}. You stopped it, and not all could be put back. Restore the scenario "{_UNDO}".'
+    return f"{NOT_DONE}. You stopped it. No input or file was changed. ({datetime.now():%H:%M:%S})"
 
 
 @dataclass
@@ -75,10 +97,13 @@ class _Press:
     """One press of a button."""
 
     book: OpenBook
-    analysis: Analysis
     place: str
     done: str = ""  # what has been changed already, should a later step fail
     checked_inputs: bool = False
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return _analyses.load(self.place if self.place in _analyses.QUESTIONS else "quote")
 
     def text(self, name: str) -> str:
         value = self.book.at(self.book.locate(name))
@@ -92,21 +117,35 @@ class _Press:
     def path(self, name: str) -> Path | None:
         return _folders.typed_path(self.text(name), self.folder())
 
-    def calculate(self, internal: bool = False) -> Result:
-        """Compute from the cells as they are now, saved or not, and show the result."""
+    def calculate(self, internal: bool = False, first: Callable[[Result], None] = lambda _: None) -> Result:
+        """Compute from the cells as they are now, saved or not, and show the result.
+
+        `first` is slow work on the result that can still be stopped. Should it fail, the result is shown all the same.
+        """
         book, analysis = self.book, self.analysis
         self.checked_inputs = True
         if analysis.name == "quote":
-            self.fold_internal(shown=internal)
+            with book.harmless():
+                self.fold_internal(shown=internal)
         raw, inputs = study_inputs(book, analysis), snapshot.take(book, analysis)
         unfold_used_columns(book, analysis)
-        result = analyse(analysis, raw)
-        snapshot.forget(book, analysis)
+        result = analyse(analysis, raw, advance)
+        try:
+            first(result)
+        except Exception:
+            self.show(result, inputs, internal)
+            raise
+        self.show(result, inputs, internal)
+        return result
+
+    @step("Writing the answer")
+    def show(self, result: Result, inputs: snapshot.Snapshot, internal: bool) -> None:
+        book = self.book
+        snapshot.forget(book, self.analysis)
         with book.batch():
-            show_result(book, analysis, result, internal)
+            show_result(book, self.analysis, result, internal)
         with book.batch():
             snapshot.keep(book, inputs)
-        return result
 
     def fold_internal(self, shown: bool) -> None:
         """First of all, so that nothing stays in sight if the calculation fails."""
@@ -132,9 +171,12 @@ class _Press:
             and (place.sheet, place.row) not in headers
         ]
 
-    def new_file(self, title: str) -> Path:
-        """A path that overwrites nothing."""
-        return unused_path(self.path("mt.output_folder") or self.folder(), f"{title} {date.today()}", ".xlsx")
+    def new_file(self, title: str, content: bytes) -> Path:
+        """Write a file that overwrites nothing."""
+        run_to_the_end()
+        path = unused_path(self.path("mt.output_folder") or self.folder(), f"{title} {date.today()}", ".xlsx")
+        write_whole(path, content)
+        return path
 
     def chosen_file(self) -> Path:
         path = self.path(CHOSEN_FILE)
@@ -204,8 +246,13 @@ def _create_report(press: _Press, internal: bool = False) -> str:
     title = f"{analysis.sheet} report"
     if customer := analysis.setting("customer"):
         title = f"{'INTERNAL report' if internal else 'Quote'} {press.text(setting_name(analysis, customer))[:50]}"
-    result, path = press.calculate(), press.new_file(title)
-    write_whole(path, report_bytes(analysis, result, press.path("mt.template"), internal))
+    made: list[bytes] = []
+
+    def draw(result: Result) -> None:
+        made.append(report_bytes(analysis, result, press.path("mt.template"), internal))
+
+    result = press.calculate(first=draw)
+    path = press.new_file(title, *made)
     press.done = f"Wrote {path}, but did not record it, so do not send it. "
     issued = _issue(press.book, result) if analysis.name == "quote" and not internal else ""
     if internal and not supplier_view.has_button(press.book):
@@ -242,8 +289,9 @@ def _save_scenario(press: _Press) -> str:
 
 def _restore_scenario(press: _Press) -> str:
     scenario = press.saved_scenario()
-    press.keep_for_undo()
-    scenarios.to_sheet(press.book, press.analysis, scenario)
+    with press.book.undoable():
+        press.keep_for_undo()
+        scenarios.to_sheet(press.book, press.analysis, scenario)
     press.done = f'The scenario "{scenario.name}" was restored, but not calculated. '
     now = scenarios.figures_of(press.calculate())
     same = all(str(shown(*then)) == str(shown(*now.get(label, then))) for label, then in scenario.figures.items())
@@ -281,10 +329,9 @@ def _compare(press: _Press, sources: list[Source]) -> str:
     from maintenance_tool._versus.result import compared
     from maintenance_tool._versus.studies import read_studies
 
-    studies = read_studies(sources)
+    studies = read_studies(sources, advance)
     result, customer = compared(studies), studies.alternatives[0].study.heading.customer or ""
-    path = press.new_file(f"Comparison {customer[:50]}")
-    write_whole(path, report_bytes(studies, result, press.path("mt.template")))
+    path = press.new_file(f"Comparison {customer[:50]}", report_bytes(studies, result, press.path("mt.template")))
     press.book.open_file(path)
     warnings = [each for each in result.warnings if not is_confidential(each)]
     first = f" {counted(len(warnings), 'warning')}, first: {warnings[0]}" if warnings else ""
@@ -294,8 +341,9 @@ def _compare(press: _Press, sources: list[Source]) -> str:
 def _import_components(press: _Press) -> str:
     spec = next(spec for spec in press.analysis.tables if spec.name == press.analysis.main_table)
     rows = press.chosen_tables(spec)[spec.name]
-    press.keep_for_undo()
-    write_table(press.book, table_name(press.analysis, spec), spec, rows)
+    with press.book.undoable():
+        press.keep_for_undo()
+        write_table(press.book, table_name(press.analysis, spec), spec, rows)
     imported = f"Imported {counted(len(rows) - 1, 'component')}. {press.done}"
     press.done = f"{imported}They were not calculated. "
     return _with_warnings(press, f'{imported}The earlier ones are in the scenario "{_UNDO}".', press.calculate())
@@ -321,8 +369,7 @@ def _export_library(press: _Press) -> str:
     from maintenance_tool._workbook.build import library_bytes
     from maintenance_tool._workbook.library import library_of
 
-    path = press.new_file("Lifetime library")
-    write_whole(path, library_bytes(library_of(press.book)))
+    path = press.new_file("Lifetime library", library_bytes(library_of(press.book)))
     return f"Wrote {path}"
 
 

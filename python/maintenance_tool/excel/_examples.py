@@ -9,6 +9,7 @@ from typing import Any
 from maintenance_tool._analyses.formats import counted
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._files.workbooks import Area
+from maintenance_tool._progress import advance
 from maintenance_tool.excel._open_book import OpenBook
 
 EXAMPLES = "mt.functions.examples"  # three columns: a formula's text, what it should give, and the cell for it
@@ -20,9 +21,11 @@ def enter(book: OpenBook) -> str:
         raise InputError("Worksheet functions need Excel for Windows. The other buttons work on a Mac.")
     area = book.need(EXAMPLES)
     examples = [(at, row) for at, row in enumerate(book.block(area)) if str(row[0]).startswith("=")]
-    for at, (text, expected, _) in examples:
+    for done, (at, (text, expected, _)) in enumerate(examples):
+        advance("Entering the examples", done, len(examples))
         cell = area.cell(at, 2)
-        book.enter(cell, text)
+        with book.undoable():
+            book.enter(cell, text)
         if at == examples[0][0] and not _agrees(book.block(cell)[0][0], expected):
             book.clear(cell)
             raise InputError(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from maintenance_tool._files.workbooks import LAST_ROW, Area, Cells
@@ -33,6 +33,7 @@ class Link:
     """Through xlwings' own interface, which is all that a Mac has."""
 
     cells_at_once = 100_000  # a Mac fails on about two million values
+    holds_excel = False  # whether the user must wait until Python ends
 
     def __init__(self, book: Any) -> None:
         self.book = book
@@ -119,10 +120,40 @@ class Link:
         """Enter a formula, spelt as English Excel spells it."""
         self._range(cell).formula = formula
 
+    def formulas(self, area: Area) -> dict[Area, Callable[[], None]]:
+        """For each cell that starts with "=", the call that enters it again as it is now."""
+        try:
+            kind, found = self._formulas(area, "Formula2")  # Formula would turn a dynamic array into one value
+        except Exception:  # an Excel from before those
+            kind, found = self._formulas(area, "Formula")
+        texts = ((area.cell(*divmod(at, area.columns)), text) for at, text in enumerate(_flat(found)))
+        return {cell: partial(self._set, cell, kind, text) for cell, text in texts if str(text).startswith("=")}
+
+    def _formulas(self, area: Area, kind: str) -> tuple[str, Any]:
+        return kind, getattr(self._range(area), kind.lower())
+
+    def _set(self, cell: Area, kind: str, formula: str) -> None:
+        setattr(self._range(cell), kind.lower(), formula)
+
+    def show_status(self, text: str | bool) -> None:
+        """Write in the status bar. False gives it back to Excel."""
+        self.book.app.status_bar = text
+
+    def ignore_cancel_key(self) -> None:
+        """Keep Esc from breaking into the VBA that waits for us. Excel undoes this once that has ended."""
+
+    def window(self) -> int:
+        """Excel's main window on Windows."""
+        return 0
+
+    def is_in_front(self) -> bool:
+        """Whether a key was meant for Excel. On Windows the key's reader has made sure."""
+        return sys.platform != "darwin" or self.book.app.api.frontmost.get() is True
+
 
 def _flat(cells: Any) -> Iterator[Any]:
     """AppleScript gives one cell bare, and one row as a flat list."""
-    if isinstance(cells, list):
+    if isinstance(cells, list | tuple):
         for each in cells:
             yield from _flat(each)
     else:
@@ -139,6 +170,7 @@ class ComLink(Link):
     """On Windows, straight to Excel's objects: xlwings makes some thirty calls to write one block."""
 
     cells_at_once = 500_000
+    holds_excel = True
 
     def __init__(self, book: Any) -> None:
         super().__init__(book)
@@ -154,8 +186,12 @@ class ComLink(Link):
         return self.book.api.Names
 
     @cached_property
+    def _app(self) -> Any:
+        return self.book.api.Application
+
+    @cached_property
     def _functions(self) -> Any:
-        return self.book.api.Application.WorksheetFunction
+        return self._app.WorksheetFunction
 
     def _cells(self, area: Area) -> Any:
         return self._sheet(area.sheet).Range(_address(area))
@@ -244,6 +280,21 @@ class ComLink(Link):
 
     def enter(self, cell: Area, formula: str) -> None:
         self._cells(cell).Formula = formula
+
+    def _formulas(self, area: Area, kind: str) -> tuple[str, Any]:
+        return kind, getattr(self._cells(area), kind)
+
+    def _set(self, cell: Area, kind: str, formula: str) -> None:
+        setattr(self._cells(cell), kind, formula)
+
+    def show_status(self, text: str | bool) -> None:
+        self._app.StatusBar = text
+
+    def ignore_cancel_key(self) -> None:
+        self._app.EnableCancelKey = 0  # xlDisabled
+
+    def window(self) -> int:
+        return int(self._app.Hwnd)
 
 
 def _as_rows(values: Any) -> Any:

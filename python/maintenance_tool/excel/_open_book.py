@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -13,8 +13,9 @@ from typing import Any
 from maintenance_tool import _look
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.workbooks import Area, Cells
+from maintenance_tool._progress import run_to_the_end, uninterrupted
 from maintenance_tool._workbook.editable import EditableBook
-from maintenance_tool.excel._link import link_to
+from maintenance_tool.excel._link import Link, link_to
 
 _MARK = "mt_mark_{}"
 _MOST_MARKS = 25
@@ -32,8 +33,17 @@ class _Changes:
     shown: defaultdict[tuple[str, bool], dict[int, bool]] = field(default_factory=lambda: defaultdict(dict))
 
 
+@dataclass
+class _Before:
+    """A sheet as it was, and the areas that have changed since."""
+
+    values: Cells
+    formulas: dict[Area, Callable[[], None]]
+    areas: list[Area] = field(default_factory=list)
+
+
 class OpenBook(EditableBook):
-    """An xlwings book."""
+    """An xlwings book. Its first change, unless `undoable` or `harmless`, makes a button run to its end."""
 
     def __init__(self, book: Any) -> None:
         super().__init__("")
@@ -43,6 +53,13 @@ class OpenBook(EditableBook):
         self._references: dict[str, str | None] = dict(listed or {})
         self._changes, self._batching = _Changes(), False
         self._had_filter: dict[str, bool] = {}
+        self._before: dict[str, _Before] = {}
+        self._changing: Callable[[Area], None] = lambda _: run_to_the_end()
+
+    @property
+    def link(self) -> Link:
+        """The way to Excel itself."""
+        return self._link
 
     @property
     def cleared_filters(self) -> list[str]:
@@ -83,11 +100,60 @@ class OpenBook(EditableBook):
         finally:
             self._changes, self._batching = _Changes(), False
 
+    @contextmanager
+    def undoable(self) -> Iterator[None]:
+        """After a stop, `undo` takes these changes of cells back."""
+        outer, self._changing = self._changing, self._remember
+        try:
+            yield
+        finally:
+            self._changing = outer
+
+    @contextmanager
+    def harmless(self) -> Iterator[None]:
+        """These changes may stay after a stop, which waits for them."""
+        with uninterrupted():
+            outer, self._changing = self._changing, lambda _: None
+            try:
+                yield
+            finally:
+                self._changing = outer
+
+    def _remember(self, area: Area) -> None:
+        if area.sheet not in self._before:
+            values = self.cells(area.sheet)
+            parts = self._parts(Area(area.sheet, 1, 1, len(values), len(values[0])))
+            try:
+                formulas = {cell: enter for part in parts for cell, enter in self._link.formulas(part).items()}
+            except Exception:  # there is no way back, which need not keep the button from its work
+                run_to_the_end()
+                formulas = {}
+            self._before[area.sheet] = _Before(values, formulas)
+        self._before[area.sheet].areas.append(area)
+
+    def undo(self) -> None:
+        """Put back the values and formulas that `undoable` changes replaced."""
+        self._changes = _Changes()
+        for sheet, before in self._before.items():
+            for area in before.areas:
+                rows = [row[area.column - 1 :][: area.columns] for row in before.values[area.row - 1 :][: area.rows]]
+                if area.rows * area.columns > 1:
+                    self.replace(area, rows)
+                else:  # it may be merged
+                    self.write(area, [(rows and rows[0]) or [None]])
+            for cell, enter in before.formulas.items():
+                is_text = str(before.values[cell.row - 1][cell.column - 1]).startswith("=")
+                if not is_text and any(_overlap(cell, area) for area in before.areas):
+                    enter()
+            self._sheets.pop(sheet, None)
+
     def _store(self, area: Area, rows: Cells) -> None:
+        self._changing(area)
         self._changes.written.append((area, rows))
         self._changed()
 
     def _erase(self, area: Area) -> None:
+        self._changing(area)
         if any(_overlap(area, written) for written, _ in self._changes.written):
             self._send()
         self._changes.erased.append(area)
@@ -138,6 +204,7 @@ class OpenBook(EditableBook):
 
     def enter(self, cell: Area, formula: str) -> None:
         """Enter a formula of ours."""
+        self._changing(cell)
         self._link.enter(cell, formula)
         self._sheets.pop(cell.sheet, None)
 
