@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from maintenance_tool import InputError, _api, quote
+from maintenance_tool import InputError, quote
 from maintenance_tool._analyses.quote import ANALYSIS
 from maintenance_tool._files.access import shipped
 from maintenance_tool._portfolio import folder as folders
@@ -193,10 +193,17 @@ def test_the_ranking_is_shown_even_if_the_summary_cannot_be_written(tool, tmp_pa
     assert ran.code == 2 and "Ranking in EUR" in ran.out and "No space left" in ran.err
 
 
+def test_a_study_is_opened_once(tmp_path, monkeypatch):
+    folder, opened, usual = fill(tmp_path / "in", {"a.xlsx": study(signed_version=1)}), [], Path.open
+    monkeypatch.setattr(Path, "open", lambda path, *how, **more: opened.append(path.name) or usual(path, *how, **more))
+    quoted, _ = quote_study(folder / "a.xlsx", (), None, False, None, Orders())
+    assert "No quote has been issued" in quoted.not_reviewed and opened.count("a.xlsx") == 1
+
+
 def test_a_fault_of_our_own_is_reported_with_its_study(tool, tmp_path, in_this_process, monkeypatch):
     fill(tmp_path / "in", {"a.xlsx": study()})
     monkeypatch.delenv("MAINTENANCE_TOOL_DEBUG")
-    monkeypatch.setattr(_api, "run", lambda *_: 1 / 0)
+    monkeypatch.setattr("maintenance_tool._portfolio.study.analyse", lambda *_: 1 / 0)
     assert "ZeroDivisionError" in quote_study(Path("in/a.xlsx"), (), None, False, None, Orders()).reason
     assert tool("portfolio", "in").code == 1
 
