@@ -1,24 +1,19 @@
-"""An analysis from files to files, in one call. The command line takes the same route."""
+"""An analysis from files to files, in one call. The command line and Python both take this route."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from maintenance_tool import _analyses
 from maintenance_tool._analyses import analysis as running
 from maintenance_tool._analyses.result import Result
-from maintenance_tool._errors import NO_SPACE, InputError, Place, lacks_space
+from maintenance_tool._errors import NO_SPACE, InputError, lacks_space
 from maintenance_tool._files.access import together, write_whole
+from maintenance_tool._files.frames import Frame
 from maintenance_tool._inputs.checked import Progress, no_progress, reading_options
 from maintenance_tool._workbook.earlier_reports import check_report_path
 from maintenance_tool._workbook.sources import Sources, gather
-
-File = str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -82,6 +77,8 @@ def _record_of(sources: Sources) -> Path:
     from maintenance_tool._workbook import issued_record
 
     path = sources.tables.get("issued") or sources.study
+    if isinstance(path, Frame):
+        raise InputError('A DataFrame cannot keep the record of issued quotes. Name a file: issued="issued.csv".')
     if path is None:
         raise InputError("There is no study to keep the record of issued quotes. Name one, or add --issued FILE.csv.")
     if os.path.exists(path) or path is not sources.study:
@@ -103,42 +100,3 @@ def _report(analysis: running.Analysis, result: Result, template: Path | None, i
     from maintenance_tool._reports import report_bytes
 
     return report_bytes(analysis, result, template, internal)
-
-
-def analyse(
-    command: str,
-    study: File | None = None,
-    *,
-    example: bool | str = False,
-    settings: Mapping[str, Any] | None = None,
-    output: File | None = None,
-    template: File | None = None,
-    issue: bool = False,
-    **tables: File,
-) -> dict[str, Any]:
-    """Run a command's analysis, and return what its `--json` prints.
-
-    `settings` overrides the study's or the example's, as `--set` does. Any other keyword gives a table its file, such
-    as `components="parts.csv"`. A report is written if `output` names one. With `issue`, a quote goes
-    into the record of issued quotes. Bad input raises InputError.
-    """
-    if command not in _analyses.QUESTIONS:
-        raise InputError(f'There is no analysis "{command}". Choose from {", ".join(_analyses.QUESTIONS)}.')
-    if issue and command != "quote":
-        raise InputError(f"Only a quote can be issued, and {command} makes none.")
-    sources = Sources(
-        _path(study),
-        "" if example is True else example or None,
-        [(name, value, Place(f"settings[{name!r}]")) for name, value in (settings or {}).items()],
-        {name: Path(path) for name, path in tables.items()},
-    )
-    return run(_analyses.load(command), sources, Outputs(_path(output), _path(template), issue=issue)).as_json()
-
-
-def quote(study: File | None = None, **options: Any) -> dict[str, Any]:
-    """The best inspection plan and its cost: `analyse("quote", ...)`, with the same keywords."""
-    return analyse("quote", study, **options)
-
-
-def _path(file: File | None) -> Path | None:
-    return None if file is None else Path(file)

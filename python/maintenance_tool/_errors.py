@@ -6,6 +6,7 @@ import errno
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 NO_SPACE = (
     "There is no room to write: the disk is full, or a quota is reached. Free some space, also in the folder for "
@@ -22,9 +23,32 @@ def column_letters(column: int) -> str:
     return letters
 
 
+class LabelledRow(int):
+    """The number of a DataFrame's row. It counts as a line of a file does, and any text shows it by its label."""
+
+    label: tuple[object, int | None] | None  # with the row's position, if others share the label; None for the header
+
+    def __new__(cls, number: int, label: tuple[object, int | None] | None = None) -> Self:
+        row = super().__new__(cls, number)
+        row.label = label
+        return row
+
+    def __str__(self) -> str:
+        if self.label is None:
+            return "of column names"
+        label, position = self.label
+        return _label_text(label) + ("" if position is None else f" at iloc[{position}]")
+
+
+def _label_text(label: object) -> str:
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_label_text, label))})"
+    return repr(str(label)) if isinstance(label, str) else str(label).removesuffix(" 00:00:00")
+
+
 @dataclass(frozen=True)
 class Place:
-    """Where a value came from: a cell, a line of a text file, or an option. Rows and columns count from 1."""
+    """Where a value came from: a cell, a line of a file, a frame's row or an option. Rows and columns count from 1."""
 
     source: str = ""
     sheet: str = ""
@@ -33,7 +57,9 @@ class Place:
     about: str = ""
 
     def __str__(self) -> str:
-        if self.sheet and self.row:
+        if isinstance(self.row, LabelledRow):
+            spot = f"row {self.row}" if self.row.label else ""
+        elif self.sheet and self.row:
             spot = f"{self.sheet}!{column_letters(self.column or 1)}{self.row}"
         else:
             spot = f"line {self.row}" if self.row else self.sheet

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from maintenance_tool._errors import LabelledRow
 from maintenance_tool._messages import is_confidential
 
 MOST_SERIES, MOST_POINTS, MOST_CATEGORIES = 8, 400, 40  # in a chart
@@ -142,6 +143,8 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, str):
         return str(value)
+    if isinstance(value, LabelledRow):
+        return int(value)
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -58,6 +58,7 @@ class Grid:
     warnings: tuple[str, ...] = ()
     hidden_rows: Set[int] = frozenset()  # by number; the reader warns of those that hold data
     other_sheets: tuple[OtherSheet, ...] = ()  # the reader warns of those that no table reads
+    labelled: bool = False  # its numbers are LabelledRows, which must be kept as they are
 
     @staticmethod
     def of(rows: Sequence[Row], source: str = "", sheet: str = "", top: int = 1, left: int = 1) -> Grid:

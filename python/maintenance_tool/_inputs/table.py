@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import MutableSequence, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
@@ -40,7 +40,7 @@ class InputTable:
     findings: Findings
     grid: Grid
     header: Header
-    rows: array[int] = field(default_factory=lambda: array("q"))  # each row's number in its sheet or file
+    rows: MutableSequence[int] = field(default_factory=lambda: array("q"))  # each row's number in its sheet or file
     columns: dict[str, Any] = field(default_factory=dict)
     extras: dict[str, Any] = field(default_factory=dict)  # undeclared columns by header, if the table keeps them
     unused: list[str] = field(default_factory=list)  # the headers of the others that hold values; a warning names them
@@ -98,7 +98,7 @@ class TableReader:
         findings: Findings,
     ) -> None:
         header = find_header(grid, spec, renames)
-        self.table = InputTable(spec, findings, grid, header or Header(0, []))
+        self.table = InputTable(spec, findings, grid, header or Header(0, []), [] if grid.labelled else array("q"))
         self.columns: dict[str, Column] = {}
         self._faults: dict[str, list[tuple[int, str]]] = {}  # by column; they wait for the names of their rows
         self._ignored_marks: dict[str, str] = {}  # each with the header of an unused column that shows it

@@ -11,6 +11,7 @@ from maintenance_tool._analyses import load
 from maintenance_tool._analyses.analysis import Analysis, example_inputs, override
 from maintenance_tool._errors import InputError, Place
 from maintenance_tool._files.delimited import delimited_grid
+from maintenance_tool._files.frames import Frame
 from maintenance_tool._files.sheets import best_sheet
 from maintenance_tool._files.workbooks import Book, open_book
 from maintenance_tool._inputs.checked import reading_options
@@ -34,12 +35,12 @@ class Sources:
     study: Path | None = None
     example: str | None = None  # "" for the default example
     settings: Settings = ()
-    tables: Mapping[str, Path] = field(default_factory=dict)
+    tables: Mapping[str, Path | Frame] = field(default_factory=dict)
 
     @property
     def files(self) -> list[Path]:
         """Every file that is read."""
-        return [*filter(None, [self.study]), *self.tables.values()]
+        return [*filter(None, [self.study]), *(each for each in self.tables.values() if isinstance(each, Path))]
 
 
 def table_specs(analysis: Analysis) -> dict[str, TableSpec]:
@@ -131,9 +132,11 @@ def _gathered(analysis: Analysis, sources: Sources, book: Book | None) -> RawInp
     return raw
 
 
-def table_file(path: Path, analysis: Analysis, spec: TableSpec, raw: RawInputs) -> dict[str, Grid]:
+def table_file(path: Path | Frame, analysis: Analysis, spec: TableSpec, raw: RawInputs) -> dict[str, Grid]:
     """A table from any file, by its name. A library comes with its age bands."""
     renames, encoding = reading_options(raw)
+    if isinstance(path, Frame):
+        return {spec.name: path.grid(spec, renames)}
     book = open_book(path)
     if book is None:
         return {spec.name: delimited_grid(path, spec, renames, encoding)}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from array import array
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -150,4 +149,4 @@ def _rows(table: InputTable, rows: Ints) -> InputTable:
         }
         for of in (table.columns, table.extras)
     )
-    return replace(table, rows=array("q", np.asarray(table.rows)[rows].tolist()), columns=columns, extras=extras)
+    return replace(table, rows=[table.rows[at] for at in rows.tolist()], columns=columns, extras=extras)

@@ -75,7 +75,8 @@ def names_no_unit(table: InputTable) -> bool:
 
 def named_by_row(table: InputTable, first: Bools) -> list[str]:
     """Names for units that have none, after the row in which each begins."""
-    return [f"Row {row}" for row in np.maximum.accumulate(np.where(first, table.rows, 0)).tolist()]
+    begins = np.maximum.accumulate(np.where(first, np.arange(len(table)), 0))
+    return [f"Row {table.rows[row]}" for row in begins.tolist()]
 
 
 def has_status(table: InputTable, *statuses: str) -> Bools:

@@ -169,7 +169,7 @@ def read_prediction(inputs: Inputs) -> Prediction | None:
             "The measurements sort some stages of wear perfectly, so the predictor's weights and chances are not "
             "settled. Add units, and check that no column is the true wear in another form."
         )
-    unknown = [table["unit"][row] or f"Row {table.rows[row]}" for row in np.flatnonzero(~known)]
+    unknown = [table["unit"][row] or f"Row {table.rows[row]}" for row in np.flatnonzero(~known).tolist()]
     return Prediction(
         predictor, names, int(fitted.sum()), wear[held], predictor.predict(values[held]), unknown, values[~known]
     )

@@ -1,0 +1,1 @@
+"""The analyses for Python's users: `quote`, `analyse`, and the answer that they return."""
