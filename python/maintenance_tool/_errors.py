@@ -80,7 +80,19 @@ class Fault:
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names each fault, its cause and its remedy."""
+    """The input cannot be used. The message names each fault, its cause and its remedy.
+
+    Args:
+        problem: The message, or the separate faults.
+
+    Example:
+        >>> from maintenance_tool import InputError, Weibull
+        >>> try:
+        ...     Weibull(shape=2.0, scale=-1)
+        ... except InputError as error:
+        ...     print(error)
+        The Weibull scale must be a number above zero, not -1.
+    """
 
     def __init__(self, problem: str | Sequence[Fault]) -> None:
         self._faults = (Fault(Place(), problem),) if isinstance(problem, str) else tuple(problem)
@@ -88,7 +100,19 @@ class InputError(ValueError):
 
 
 class NoAnswerError(InputError):
-    """The input is well formed, but the question has no answer for it."""
+    """The input is well formed, but the question has no answer for it. It is an InputError too.
+
+    Args:
+        problem: The message, which says why.
+
+    Example:
+        >>> from maintenance_tool import NoAnswerError, fit_weibull
+        >>> try:
+        ...     fit_weibull([500, 800], failed=[False, False])
+        ... except NoAnswerError:
+        ...     print("Nothing has failed yet.")
+        Nothing has failed yet.
+    """
 
 
 def faults_of(error: InputError) -> tuple[Fault, ...]:

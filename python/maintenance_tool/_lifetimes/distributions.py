@@ -42,29 +42,89 @@ class Lifetime(ABC):
 
     @abstractmethod
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
-        """H(t) = -ln(survival)."""
+        """The hazard summed up to this age: H(t) = -ln(survival).
+
+        Args:
+            age: In the lifetime's unit of time. An array broadcasts against the parameters.
+
+        Returns:
+            A number without a unit.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).cumulative_hazard(500), 2))
+            0.25
+        """
 
     @abstractmethod
     def hazard(self, age: ArrayLike) -> Floats:
-        """Failure rate of a part that has reached this age."""
+        """Failure rate of a part that has reached this age.
+
+        Args:
+            age: In the lifetime's unit of time. An array broadcasts against the parameters.
+
+        Returns:
+            Failures per unit of time.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).hazard(500), 4))
+            0.001
+        """
 
     @abstractmethod
     def quantile(self, share: ArrayLike) -> Floats:
-        """Age by which this share of parts has failed."""
+        """Age by which this share of parts has failed.
+
+        Args:
+            share: A fraction from 0 to 1, or an array of them: 0.1 gives the B10 life.
+
+        Returns:
+            An age, in the lifetime's unit of time.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).quantile(0.1)))
+            325
+        """
 
     @abstractmethod
     def restricted_mean(self, age: ArrayLike) -> Floats:
-        """Mean of min(life, age): the integral of the survival from 0 to this finite age."""
+        """Mean of min(life, age): the integral of the survival from 0 to this finite age.
+
+        Args:
+            age: In the lifetime's unit of time. An array broadcasts against the parameters.
+
+        Returns:
+            The mean service of a part that is replaced at this age, in the same unit.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).restricted_mean(500)))
+            461
+        """
 
     @property
     @abstractmethod
     def mean_life(self) -> Floats:
-        """Expected life."""
+        """Expected life, in the lifetime's unit of time.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).mean_life))
+            886
+        """
 
     @property
     @abstractmethod
     def variance(self) -> Floats:
-        """Variance of the life."""
+        """Variance of the life, in the square of the lifetime's unit of time.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).variance ** 0.5))
+            463
+        """
 
     @property
     def _power_at_zero(self) -> Floats:
@@ -72,11 +132,35 @@ class Lifetime(ABC):
         return np.asarray(np.inf)
 
     def survival(self, age: ArrayLike) -> Floats:
-        """Chance of lasting beyond this age."""
+        """Chance of lasting beyond this age.
+
+        Args:
+            age: In the lifetime's unit of time. An array broadcasts against the parameters.
+
+        Returns:
+            A fraction from 0 to 1.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).survival(500), 3))
+            0.779
+        """
         return np.exp(-self.cumulative_hazard(age))
 
     def cdf(self, age: ArrayLike) -> Floats:
-        """Chance of failing by this age."""
+        """Chance of failing by this age.
+
+        Args:
+            age: In the lifetime's unit of time. An array broadcasts against the parameters.
+
+        Returns:
+            A fraction from 0 to 1.
+
+        Example:
+            >>> from maintenance_tool import Weibull
+            >>> print(round(Weibull(shape=2.0, scale=1000).cdf(500), 3))
+            0.221
+        """
         return -np.expm1(-self.cumulative_hazard(age))
 
     def __repr__(self) -> str:
@@ -111,7 +195,20 @@ def stretched(lifetime: Lifetime, factor: ArrayLike) -> Lifetime:
 
 
 class Weibull(Lifetime):
-    """Survival exp(-(t/scale)**shape). A shape above 1 means wear."""
+    """Survival exp(-(t/scale)**shape). A shape above 1 means wear.
+
+    A parameter may be an array, with an element for each part. One that is not above zero raises InputError.
+
+    Args:
+        shape: It has no unit. At 1, age tells nothing.
+        scale: The age by which 63.2% have failed, in any unit of time, such as operating hours. Ages are then in that
+            unit.
+
+    Example:
+        >>> from maintenance_tool import Weibull
+        >>> Weibull(shape=[2.0, 2.9], scale=[26_600, 33_560]).cdf(20_000).round(3).tolist()
+        [0.432, 0.2]
+    """
 
     _parameters = ("shape", "scale")
     _timed = ("scale",)
@@ -134,7 +231,7 @@ class Weibull(Lifetime):
 
     def restricted_mean(self, age: ArrayLike) -> Floats:
         hazard = self.cumulative_hazard(age)
-        return np.where(hazard < 1e-17, _age(age), self.mean_life * special.gammainc(1 / self.shape, hazard))
+        return np.where(hazard < 1e-17, _age(age), self.mean_life * special.gammainc(1 / self.shape, hazard))[()]
 
     @property
     def mean_life(self) -> Floats:
@@ -151,7 +248,18 @@ class Weibull(Lifetime):
 
 
 class Exponential(Lifetime):
-    """A constant failure rate of 1/mean: age tells nothing."""
+    """A constant failure rate of 1/mean: age tells nothing.
+
+    A parameter may be an array, with an element for each part. One that is not above zero raises InputError.
+
+    Args:
+        mean: The mean life, or MTBF, in any unit of time, such as operating hours. Ages are then in that unit.
+
+    Example:
+        >>> from maintenance_tool import Exponential
+        >>> print(round(Exponential(mean=50_000).survival(8760), 3))
+        0.839
+    """
 
     _parameters = _timed = ("mean",)
 
@@ -181,7 +289,20 @@ class Exponential(Lifetime):
 
 
 class Gamma(Lifetime):
-    """Density proportional to t**(shape - 1) * exp(-t/scale), with mean shape * scale."""
+    """Density proportional to t**(shape - 1) * exp(-t/scale), with mean shape * scale.
+
+    A parameter may be an array, with an element for each part. One that is not above zero raises InputError.
+
+    Args:
+        shape: It has no unit. Above 1 means wear.
+        scale: The mean life divided by the shape, in any unit of time, such as operating hours. Ages are then in that
+            unit.
+
+    Example:
+        >>> from maintenance_tool import Gamma
+        >>> print(Gamma(shape=3, scale=4000).mean_life)
+        12000.0
+    """
 
     _parameters = ("shape", "scale")
     _timed = ("scale",)
@@ -247,7 +368,19 @@ def _normal_hazard(z: Floats) -> Floats:
 
 
 class Lognormal(_MeanAndSd):
-    """A life whose logarithm is normal. `mean` and `sd` are those of the life itself."""
+    """A life whose logarithm is normal. `mean` and `sd` are those of the life itself.
+
+    A parameter may be an array, with an element for each part. One that is not above zero raises InputError.
+
+    Args:
+        mean: The mean life, in any unit of time, such as operating hours. Ages are then in that unit.
+        sd: The standard deviation of the life, in the same unit.
+
+    Example:
+        >>> from maintenance_tool import Lognormal
+        >>> print(round(Lognormal(mean=10_000, sd=5000).quantile(0.5)))  # the median lies below the mean
+        8944
+    """
 
     @property
     def _sigma(self) -> Floats:
@@ -284,7 +417,19 @@ class Lognormal(_MeanAndSd):
 
 
 class Normal(_MeanAndSd):
-    """A normal life truncated at zero. `mean` and `sd` are taken before truncation; `mean_life` is after it."""
+    """A normal life truncated at zero. `mean` and `sd` are taken before truncation; `mean_life` is after it.
+
+    A parameter may be an array, with an element for each part. One that is not above zero raises InputError.
+
+    Args:
+        mean: The mean life, in any unit of time, such as operating hours. Ages are then in that unit.
+        sd: The standard deviation of the life, in the same unit.
+
+    Example:
+        >>> from maintenance_tool import Normal
+        >>> print(round(Normal(mean=10_000, sd=2000).cdf(8000), 3))
+        0.159
+    """
 
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
         return special.log_ndtr(self.mean / self.sd) - special.log_ndtr((self.mean - _age(age)) / self.sd)

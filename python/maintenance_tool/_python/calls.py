@@ -64,7 +64,7 @@ def analyse(
         >>> belts = pd.DataFrame({"Age (hours)": ages, "Status": 5 * ["failed"] + ["running"]})
         >>> life = analyse("fit", belts)
         >>> round(life["shape"], 1), round(life["scale"], -2)
-        (2.9, 10000.0)
+        (3.0, 9800.0)
     """
     if command not in _analyses.QUESTIONS:
         raise InputError(f'There is no analysis "{command}". Choose from {", ".join(_analyses.QUESTIONS)}.')

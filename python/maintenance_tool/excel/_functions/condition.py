@@ -19,7 +19,7 @@ from maintenance_tool._models.proportional_hazards.fit import Likelihood
 from maintenance_tool._models.proportional_hazards.forecast import Forecast, Path
 from maintenance_tool._models.proportional_hazards.hazard import LARGEST_SCORE, Costs, added_hazard
 from maintenance_tool._models.proportional_hazards.policy import best_policy
-from maintenance_tool.excel._functions.declaration import Cells, Range, values_in, worksheet_function
+from maintenance_tool.excel._functions.declaration import Cells, Gives, Range, values_in, worksheet_function
 
 # fmt: off
 _AGE = Field("age", "age", "number", "The unit's age now.", required=True, minimum=0)
@@ -49,9 +49,13 @@ def _forecast(age: float, shape: float, base_scale: float, *trend: float) -> For
 @worksheet_function(
     Range("intervals", "A table with its header row: start age, stop age, failed (1 or 0), then each covariate."),
     example=((("Start", "Stop", "Failed", "Iron"), *_EXAMPLE_ROWS),),
+    gives=Gives(2.06, places=2, at=(1, 1)),
 )
 def mt_fit_weibull_ph(intervals: Cells) -> list[list[Any]]:
-    """A Weibull proportional hazards fit to start-stop rows: a table of estimates and their standard errors."""
+    """A Weibull proportional hazards fit to start-stop rows: a table of estimates and their standard errors.
+
+    The scale is in the unit of the ages, and a coefficient is per unit of its covariate.
+    """
     header, *rows = (row for row in intervals if not all(map(is_blank, row)))
     if len(header) < 3 or not rows or not all(isinstance(cell, str) and cell for cell in header):
         raise InputError("The intervals need a header row over start age, stop age, failed, and then any covariates.")
@@ -77,33 +81,56 @@ def mt_fit_weibull_ph(intervals: Cells) -> list[list[Any]]:
     *_MODEL,
     _SCORE,
     example=(1000, 168, 2, 3000, 1.5),
+    gives=Gives(0.166, places=3),
 )
 def mt_failure_chance(age: float, hours: float, shape: float, base_scale: float, score: float) -> float:
-    """The chance that a working unit fails in the coming hours, if its readings stay as they are."""
+    """The chance that a working unit fails in the coming hours, if its readings stay as they are.
+
+    The age, the hours and base_scale share one unit of time, such as operating hours. The shape and the score have no
+    unit. The answer is a fraction from 0 to 1.
+    """
     return -math.expm1(-added_hazard(Weibull(shape, base_scale), score, age, age + hours))
 
 
-@worksheet_function(_AGE, *_MODEL, _SCORE, *_TREND, example=(168, 2, 3000, 0, 0.002))
+@worksheet_function(_AGE, *_MODEL, _SCORE, *_TREND, example=(168, 2, 3000, 0, 0.002), gives=Gives(924))
 def mt_remaining_life(
     age: float, shape: float, base_scale: float, score: float, slope: float, curvature: float
 ) -> float:
-    """The mean remaining life of a working unit whose score is score + slope * age + curvature * age^2."""
+    """The mean remaining life of a working unit whose score is score + slope * age + curvature * age^2.
+
+    Ages and base_scale share one unit of time, such as operating hours. The shape and the score have no unit. The slope
+    is per unit of that time, and the curvature per its square. The answer is a time.
+    """
     mean = _forecast(age, shape, base_scale, score, slope, curvature).failure_age(CONFIDENCE.default).mean
     if math.isinf(mean):
         raise NoAnswerError("On this trend the risk dies away, so the remaining life has no finite mean.")
     return mean - age
 
 
-@worksheet_function(_AGE, *_MODEL, _SCORE, *_TREND, CONFIDENCE, example=(168, 2, 3000, 0, 0.002))
+@worksheet_function(
+    _AGE, *_MODEL, _SCORE, *_TREND, CONFIDENCE, example=(168, 2, 3000, 0, 0.002), gives=Gives(1499, at=(0, 1))
+)
 def mt_remaining_life_interval(
     age: float, shape: float, base_scale: float, score: float, slope: float, curvature: float, confidence: float
 ) -> list[list[Any]]:
-    """The lower and upper limits of that remaining life, side by side."""
+    """The lower and upper limits of that remaining life, side by side.
+
+    Ages and base_scale share one unit of time, such as operating hours. The shape and the score have no unit. The slope
+    is per unit of that time, and the curvature per its square. The answers are times.
+    """
     life = _forecast(age, shape, base_scale, score, slope, curvature).failure_age(confidence)
     return [[limit - age if math.isfinite(limit) else "not finite" for limit in (life.low, life.high)]]
 
 
-@worksheet_function(*_MODEL, PLANNED_COST, FAILURE_COST, _SCORE, *_TREND, example=(2, 3000, 1000, 8000, 0, 0.002))
+@worksheet_function(
+    *_MODEL,
+    PLANNED_COST,
+    FAILURE_COST,
+    _SCORE,
+    *_TREND,
+    example=(2, 3000, 1000, 8000, 0, 0.002),
+    gives=Gives(568, at=(0, 0)),
+)
 def mt_best_age_on_trend(
     shape: float,
     base_scale: float,
@@ -113,7 +140,11 @@ def mt_best_age_on_trend(
     slope: float,
     curvature: float,
 ) -> list[list[Any]]:
-    """The cheapest age of replacement for a score that follows a trend, and beside it the cost an hour."""
+    """The cheapest age of replacement for a score that follows a trend, and beside it the cost an hour.
+
+    Ages and base_scale share one unit of time, such as operating hours. The shape and the score have no unit. The slope
+    is per unit of that time, and the curvature per its square. The costs are for one event, in any one currency.
+    """
     curve = _forecast(0, shape, base_scale, score, slope, curvature).cost_curve(Costs(planned_cost, failure_cost))
     if math.isnan(curve.best_rate):
         raise NoAnswerError("On this trend the risk dies away, so no age is cheapest.")
@@ -128,12 +159,17 @@ def mt_best_age_on_trend(
     PLANNED_COST,
     FAILURE_COST,
     example=(2, 3000, ((0, 1.5, 3),), ((0.85, 0.12, 0.03), (0, 0.8, 0.2), (0, 0, 1)), 168, 65_000, 1_600_000),
+    gives=Gives(225.3, places=1, at=(0, 1)),
 )
 def mt_control_limit(
     shape: float, base_scale: float, scores: Cells, transitions: Cells, inspection_interval: float, planned_cost: float,
     failure_cost: float,
 ) -> list[list[Any]]:  # fmt: skip
-    """The cheapest limit on the risk: a table of its cost an hour, its rivals' and each state's replacement age."""
+    """The cheapest limit on the risk: a table of its cost an hour, its rivals' and each state's replacement age.
+
+    Ages, the interval and base_scale share one unit of time, such as operating hours. The shape and the scores have no
+    unit. The costs are for one event, in any one currency.
+    """
     levels = values_in(scores, replace(_SCORE, name="scores"))
     moves, size = values_in(transitions, Field("transitions", "transitions", "share", "", required=True)), len(levels)
     if len(transitions) != size or len(moves) != size**2:

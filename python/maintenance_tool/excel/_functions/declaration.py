@@ -6,7 +6,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,14 @@ class Range:
     required: bool = True
 
 
+class Gives(NamedTuple):
+    """What a function's example returns. Its docstring says so, and the tests run that."""
+
+    value: float | str
+    places: int = 0  # to which a number is rounded
+    at: tuple[int, int] | None = None  # the row and column of the value, if a table is returned
+
+
 @dataclass(frozen=True)
 class WorksheetFunction:
     """A function for cells. A `Field` argument arrives checked; given a range, the function runs on each cell."""
@@ -39,6 +47,8 @@ class WorksheetFunction:
     arguments: tuple[Field | Range, ...]
     example: tuple[Any, ...]  # a value for each leading argument; rows for a Range
     compute: Callable[..., Any]
+    units: str  # for Python's help alone, as Excel's has no room
+    gives: Gives
 
     @property
     def signature(self) -> inspect.Signature:
@@ -94,16 +104,16 @@ class WorksheetFunction:
 
 
 def worksheet_function(
-    *arguments: Field | Range, example: Sequence[Any]
+    *arguments: Field | Range, example: Sequence[Any], gives: Gives
 ) -> Callable[[Callable[..., Any]], WorksheetFunction]:
-    """Declare a function: `mt_sweep` becomes MT_SWEEP, and its docstring is its help.
+    """Declare a function: `mt_sweep` becomes MT_SWEEP, its docstring is its help, and then its units.
 
     Required arguments come first. Help texts stay under 255 characters, which is all that Excel shows.
     """
 
     def declare(compute: Callable[..., Any]) -> WorksheetFunction:
-        help = " ".join((compute.__doc__ or "").split())
-        return WorksheetFunction(compute.__name__.upper(), help, arguments, tuple(example), compute)
+        help, _, units = (" ".join(each.split()) for each in (compute.__doc__ or "").partition("\n\n"))
+        return WorksheetFunction(compute.__name__.upper(), help, arguments, tuple(example), compute, units, gives)
 
     return declare
 

@@ -12,7 +12,7 @@ from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._inputs.fields import Field
 from maintenance_tool._lifetimes.distributions import parameters
 from maintenance_tool._lifetimes.fitting.likelihood import Fit
-from maintenance_tool.excel._functions.declaration import Cells, Range, inputs_in, worksheet_function
+from maintenance_tool.excel._functions.declaration import Cells, Gives, Range, inputs_in, worksheet_function
 
 _DATA = Range("life_data", "The life data with their header row: Age, Status and any of the other columns.")
 _SETTINGS = Range("settings", "Two columns: names or labels of the fit's settings, and their values.", required=False)
@@ -49,15 +49,21 @@ def _weibull(life_data: Cells, settings: Cells | None) -> Fit:
     return weibull
 
 
-@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,))
+@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,), gives=Gives(2.49, places=2))
 def mt_weibull_shape(life_data: Cells, settings: Cells | None) -> float:
-    """The Weibull shape fitted to ages of failed and running units. Above 1, the part wears out."""
+    """The Weibull shape fitted to ages of failed and running units. Above 1, the part wears out.
+
+    The answer has no unit. The ages are in the unit that the life data or the settings name, or else in hours.
+    """
     return _weibull(life_data, settings).shape
 
 
-@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,))
+@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,), gives=Gives(12_913))
 def mt_weibull_scale(life_data: Cells, settings: Cells | None) -> float:
-    """The Weibull scale fitted to ages of failed and running units: the age by which 63% fail."""
+    """The Weibull scale fitted to ages of failed and running units: the age by which 63% fail.
+
+    The answer is an age. The ages are in the unit that the life data or the settings name, or else in hours.
+    """
     return float(parameters(_weibull(life_data, settings).lifetime)["scale"])
 
 
@@ -66,15 +72,22 @@ def mt_weibull_scale(life_data: Cells, settings: Cells | None) -> float:
     Field("share", "share", "share", "The share failed: 10% gives the B10 life.", required=True, above=0, below=1),
     _SETTINGS,
     example=(_EXAMPLE, 0.1),
+    gives=Gives(5225),
 )
 def mt_b_life(life_data: Cells, share: float, settings: Cells | None) -> float:
-    """The age by which a share of the units fails, from the life fitted to their ages."""
+    """The age by which a share of the units fails, from the life fitted to their ages.
+
+    The answer is an age. The ages are in the unit that the life data or the settings name, or else in hours.
+    """
     return float(_solve(life_data, settings)[0].life.quantile(share))
 
 
-@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,))
+@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,), gives=Gives(11_455, at=(1, 1)))
 def mt_fit(life_data: Cells, settings: Cells | None) -> list[list[Any]]:
-    """A table of the fitted life: mean life, B lives and parameters with their ranges, the counts and any warnings."""
+    """A table of the fitted life: mean life, B lives and parameters with their ranges, the counts and any warnings.
+
+    The ages are in the unit that the life data or the settings name, or else in hours.
+    """
     solution, unit, warnings = _solve(life_data, settings)
     table, data = tables.estimates([solution], unit, several=False), solution.group.data
     rest = [
@@ -93,9 +106,12 @@ def mt_fit(life_data: Cells, settings: Cells | None) -> list[list[Any]]:
     ]
 
 
-@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,))
+@worksheet_function(_DATA, _SETTINGS, example=(_EXAMPLE,), gives=Gives("Lognormal", at=(1, 0)))
 def mt_fit_ranking(life_data: Cells, settings: Cells | None) -> list[list[Any]]:
-    """A table of the distributions that were fitted, best first by AIC, with how well each matches the data."""
+    """A table of the distributions that were fitted, best first by AIC, with how well each matches the data.
+
+    The ages are in the unit that the life data or the settings name, or else in hours.
+    """
     solution, unit, _ = _solve(life_data, settings)
     if not solution.ranking:
         raise NoAnswerError("With a known shape there are no distributions to compare. Clear known_shape.")

@@ -27,7 +27,7 @@ from maintenance_tool._quote.breakdown import by_machine
 from maintenance_tool._quote.choice import whole_rows
 from maintenance_tool._quote.offering import Offering
 from maintenance_tool._quote.solution import Solution, proposing, solve
-from maintenance_tool.excel._functions.declaration import Cells, Range, inputs_in, worksheet_function
+from maintenance_tool.excel._functions.declaration import Cells, Gives, Range, inputs_in, worksheet_function
 
 # The three arguments that give a lifetime, in every function that takes one.
 LIFE = (
@@ -52,9 +52,13 @@ def lifetime_of(distribution: str, a: float, b: float | None) -> Lifetime:
     *LIFE,
     Field("start_age", "start_age", "number", "The machine's age at the start. Blank is new.", default=0, minimum=0),
     example=(40_000, "Weibull", 2, 26_600),
+    gives=Gives(1.334, places=3),
 )
 def mt_renewals(hours: float, distribution: str, a: float, b: float | None, start_age: float) -> float:
-    """Expected renewals at one position in so many operating hours."""
+    """Expected renewals at one position in so many operating hours.
+
+    Hours, start_age and the life's scale, mean or SD share one unit of time. The answer is a count.
+    """
     before, after = renewals(lifetime_of(distribution, a, b), [start_age, start_age + hours])
     return max(after - before, 0.0)
 
@@ -123,11 +127,15 @@ def _offering(inspections: float, **ranges: Any) -> Offering:
           required=True, minimum=0, maximum=1200),
     _INSPECTIONS, DETECTION, CRT_DISTRIBUTION, CRT_SD,
     example=(1.5, 4),
+    gives=Gives(0.5, places=2),
 )  # fmt: skip
 def mt_preventive_fraction(
     crt_months: float, inspections: float, detection: float, crt_distribution: str | None, crt_sd: float | None
 ) -> float:
-    """The share of worn parts that inspections find before they fail."""
+    """The share of worn parts that inspections find before they fail.
+
+    The CRT and its SD are in months. The answer is a fraction from 0 to 1.
+    """
     if (crt_distribution in ("gamma", "lognormal")) != (crt_sd is not None):
         raise InputError("crt_sd goes with a gamma or lognormal CRT. Give both, or neither.")
     variation, (least, most) = crt_sd / crt_months if crt_sd and crt_months else 1.0, CRT_VARIATIONS
@@ -137,35 +145,55 @@ def mt_preventive_fraction(
     return float(preventive_fraction(crt_months, inspections, detection, kind, variation))
 
 
-@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8), gives=Gives(205_729))
 def mt_trmc(inspections: float, **ranges: Any) -> float:
-    """Total relevant maintenance cost over the horizon at so many inspections a year; a present value if discounted."""
+    """Total relevant maintenance cost over the horizon at so many inspections a year; a present value if discounted.
+
+    The answer is in the settings' currency. The tables are in the units of their headings.
+    """
     return _proposing(inspections, **ranges).proposed.trmc
 
 
-@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8), gives=Gives(79.6, places=1))
 def mt_failures(inspections: float, **ranges: Any) -> float:
-    """Expected failures over the horizon at so many inspections a year."""
+    """Expected failures over the horizon at so many inspections a year.
+
+    The answer is a count. Money is in the settings' currency, and the tables are in the units of their headings.
+    """
     return _proposing(inspections, **ranges).proposed.failures
 
 
-@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8), gives=Gives(0.996, places=4))
 def mt_availability(inspections: float, **ranges: Any) -> float:
-    """The expected share of operating hours not lost, at so many inspections a year."""
+    """The expected share of operating hours not lost, at so many inspections a year.
+
+    The answer is a fraction from 0 to 1. Money is in the settings' currency, and the tables are in the units of their
+    headings.
+    """
     if math.isnan(availability := _proposing(inspections, **ranges).proposed.availability):
         raise InputError("Availability is not known. Add downtime_hours, the downtime of a failure, to the settings.")
     return availability
 
 
-@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS))
+@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS), gives=Gives(8))
 def mt_best_inspections(**ranges: Any) -> float:
-    """The number of inspections a year with the lowest total relevant maintenance cost, up to max_inspections."""
+    """The number of inspections a year with the lowest total relevant maintenance cost, up to max_inspections.
+
+    The answer is in visits a year. Money is in the settings' currency, and the tables are in the units of their
+    headings.
+    """
     return _solved(**ranges).best_visits
 
 
-@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, (*_SETTINGS, ("max_inspections", 12))))
+@worksheet_function(
+    *_MACHINE, *_LIBRARY, example=(_PARTS, (*_SETTINGS, ("max_inspections", 12))), gives=Gives(205_729, at=(9, 1))
+)
 def mt_sweep(**ranges: Any) -> Cells:
-    """A table of the cost, failures and availability at each number of inspections a year, with a header row."""
+    """A table of the cost, failures and availability at each number of inspections a year, with a header row.
+
+    Costs and failures are totals over the horizon. Money is in the settings' currency, and the tables are in the units
+    of their headings.
+    """
     rows = [
         [visits, plan.trmc, plan.failures, plan.availability, *plan.terms]
         for visits, plan in enumerate(whole_rows(_solved(**ranges).sweep))
@@ -173,15 +201,24 @@ def mt_sweep(**ranges: Any) -> Cells:
     return [["Inspections a year", "TRMC", "Failures", "Availability", *map(str, TERM_LABELS.values())], *rows]
 
 
-@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS))
+@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, _SETTINGS), gives=Gives("formula"))
 def mt_method(**ranges: Any) -> str:
-    """The method by which the other functions count events: formula where that is right, or else exact."""
+    """The method by which the other functions count events: formula where that is right, or else exact.
+
+    The answer is a word. Money is in the settings' currency, and the tables are in the units of their headings.
+    """
     return _solved(**ranges).method
 
 
-@worksheet_function(*_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8))
+@worksheet_function(
+    *_MACHINE, _INSPECTIONS, *_LIBRARY, example=(_PARTS, _SETTINGS, 8), gives=Gives(205_729, at=(-1, 1))
+)
 def mt_machines(inspections: float, **ranges: Any) -> Cells:
-    """A table of each machine's cost, failures and availability, and the site's, with a header row."""
+    """A table of each machine's cost, failures and availability, and the site's, with a header row.
+
+    Costs and failures are totals over the horizon. Money is in the settings' currency, and the tables are in the units
+    of their headings.
+    """
     solution = _proposing(inspections, **ranges)
     cost, (trmc, _, *others) = solution.proposed, by_machine(solution, solution.proposed)
     rows = [list(row) for row in zip(solution.study.machines.names, trmc, *others, strict=True)]
@@ -192,9 +229,15 @@ def mt_machines(inspections: float, **ranges: Any) -> Cells:
     ]
 
 
-@worksheet_function(*_MACHINE, *_LIBRARY, example=(_PARTS, (*_SETTINGS, ("max_inspections", 12))))
+@worksheet_function(
+    *_MACHINE, *_LIBRARY, example=(_PARTS, (*_SETTINGS, ("max_inspections", 12))), gives=Gives(8, at=(-4, 1))
+)
 def mt_optimised_plan(**ranges: Any) -> Cells:
-    """A table of the best plan for each part, with a header row; then its visits, cost and lower bound."""
+    """A table of the best plan for each part, with a header row; then its visits, cost and lower bound.
+
+    Inspect every counts visits: 2 is every other one. Money is in the settings' currency, and the tables are in the
+    units of their headings.
+    """
     solution = _read_and_solved("optimised", **ranges)[1]
     assert solution.optimised
     study, cost, policy = solution.study, solution.proposed, solution.proposed.plan.policy
@@ -221,9 +264,13 @@ def mt_optimised_plan(**ranges: Any) -> Cells:
           required=True, minimum=0.001, maximum=0.999),
     *_LIBRARY,
     example=(_PARTS, _SETTINGS, 8, 0.9),
+    gives=Gives(222_000, places=-3),
 )  # fmt: skip
 def mt_trmc_percentile(inspections: float, chance: float, **ranges: Any) -> float:
-    """The total relevant maintenance cost that is not exceeded with the given chance. It is simulated."""
+    """The total relevant maintenance cost that is not exceeded with the given chance. It is simulated.
+
+    The answer is in the settings' currency. The tables are in the units of their headings.
+    """
     risk = _offering(inspections, **ranges).risk
     assert risk
     return risk.cost[0].quantile(chance)
@@ -232,9 +279,13 @@ def mt_trmc_percentile(inspections: float, chance: float, **ranges: Any) -> floa
 @worksheet_function(
     *_MACHINE, _INSPECTIONS, *_LIBRARY,
     example=(_PARTS, (*_SETTINGS, ("supplier_cost_share", 0.75), ("margin", 0.15)), 8),
+    gives=Gives(10_800, places=-2),
 )  # fmt: skip
 def mt_service_fee(inspections: float, **ranges: Any) -> float:
-    """The full-service fee of year 1, before rounding. The settings need supplier_cost_share and margin."""
+    """The full-service fee of year 1, before rounding. The settings need supplier_cost_share and margin.
+
+    The answer is in the settings' currency. The tables are in the units of their headings.
+    """
     if not (price := _offering(inspections, **ranges).lead.price):
         raise InputError("A fee needs your own cost. Add supplier_cost_share and margin to the settings.")
     return price.fee
@@ -251,11 +302,15 @@ def mt_service_fee(inspections: float, **ranges: Any) -> float:
           "The share of the parts that is used on visits, and so in batches. Blank is none.", default=0),
     replace(_INSPECTIONS, kind="integer", help="Inspection visits a year.", required=False, default=0),
     example=(11.3, 4, 0.95),
+    gives=Gives(4),
 )  # fmt: skip
 def mt_spare_stock(
     demand_per_year: float, lead_time_weeks: float, fill_rate: float, preventive_fraction: float, inspections: int
 ) -> int:
-    """The least stock of a part that meets a fill rate, if each part used is reordered at once."""
+    """The least stock of a part that meets a fill rate, if each part used is reordered at once.
+
+    The answer is a number of parts.
+    """
     if preventive_fraction and not inspections:
         raise InputError("Parts are used on visits, but there are none. Enter the inspections a year.")
     found = demand_per_year * preventive_fraction

@@ -16,7 +16,7 @@ from maintenance_tool._inputs.fields import Field
 from maintenance_tool._models.fleet_sampling.growth import Rates
 from maintenance_tool._models.fleet_sampling.plans import within_cap
 from maintenance_tool._models.fleet_sampling.sample_size import risk_plan, shares_as_counts, trade_off_size
-from maintenance_tool.excel._functions.declaration import Cells, Range, inputs_in, worksheet_function
+from maintenance_tool.excel._functions.declaration import Cells, Gives, Range, inputs_in, worksheet_function
 
 
 def _argument(name: str, help: str, **changes: Any) -> Field:
@@ -45,9 +45,13 @@ _EXAMPLE = (
     _argument("confidence", "The confidence level of the interval. Blank is 95%."),
     _argument("fleet_size", "The items in the fleet. Blank is an unlimited fleet.", required=False, maximum=None),
     example=(306.64, 1000, 200),
+    gives=Gives(211),
 )
 def mt_sample_size(sd: float, width_penalty: float, item_cost: float, confidence: float, fleet_size: int | None) -> int:
-    """The sample size that best trades the width of the confidence interval against the cost of measuring."""
+    """The sample size that best trades the width of the confidence interval against the cost of measuring.
+
+    The sd is in the unit of the level, and both costs are in one currency. The answer is a number of items.
+    """
     return int(trade_off_size(sd, width_penalty, item_cost, confidence, fleet_size or math.inf))
 
 
@@ -58,6 +62,7 @@ def mt_sample_size(sd: float, width_penalty: float, item_cost: float, confidence
     _argument("false_alarm_risk", "The highest chance of an alarm at the acceptable share. Blank is 5%."),
     _argument("missed_alarm_risk", "The highest chance of no alarm at the unacceptable share. Blank is 10%."),
     example=(1000, 0.4, 0.6),
+    gives=Gives(52, at=(1, 0)),
 )
 def mt_sample_risk_plan(
     fleet_size: int,
@@ -66,7 +71,10 @@ def mt_sample_risk_plan(
     false_alarm_risk: float,
     missed_alarm_risk: float,
 ) -> Cells:
-    """A table: the smallest sample that meets both risks of a wrong decision, and the count that raises the alarm."""
+    """A table: the smallest sample that meets both risks of a wrong decision, and the count that raises the alarm.
+
+    The size and the count are numbers of items. The risks are fractions from 0 to 1.
+    """
     if acceptable_share >= unacceptable_share:
         raise InputError("MT_SAMPLE_RISK_PLAN: the acceptable share is not below the unacceptable one. Lower it.")
     counts = shares_as_counts(fleet_size, acceptable_share, unacceptable_share)
@@ -80,9 +88,13 @@ def mt_sample_risk_plan(
     _argument("log_rate_mean", "The mean of the natural logarithm of the growth per day."),
     _argument("log_rate_sd", "The standard deviation of that logarithm across items."),
     example=(760, 500, -0.325, 0.472),
+    gives=Gives(0.579, places=3),
 )
 def mt_share_past_level(day: float, level: float, log_rate_mean: float, log_rate_sd: float) -> float:
-    """The expected share of a fleet's items that have passed a level by this day."""
+    """The expected share of a fleet's items that have passed a level by this day.
+
+    The level and its growth per day share one unit, such as ppm. The answer is a fraction from 0 to 1.
+    """
     return float(Rates(log_rate_mean, log_rate_sd).share_past(level, day))
 
 
@@ -104,16 +116,22 @@ def _solved(settings: Cells, plan: str, readings: Cells | None) -> tuple[Solutio
     return solution, name
 
 
-@worksheet_function(_SETTINGS, _PLAN, _READINGS, example=(_EXAMPLE, "free"))
+@worksheet_function(_SETTINGS, _PLAN, _READINGS, example=(_EXAMPLE, "free"), gives=Gives(3.63, places=2))
 def mt_sampling_cost(settings: Cells, plan: str, readings: Cells | None) -> float:
-    """The cost per day of a plan, with wrong judgements counted. With Weibull times it assumes that there are none."""
+    """The cost per day of a plan, with wrong judgements counted. With Weibull times it assumes that there are none.
+
+    The answer is in the settings' currency a day. Times are in days.
+    """
     solution, name = _solved(settings, plan, readings)
     return solution.plans[name].cost_per_day
 
 
-@worksheet_function(_SETTINGS, _PLAN, _READINGS, example=(_EXAMPLE, "free"))
+@worksheet_function(_SETTINGS, _PLAN, _READINGS, example=(_EXAMPLE, "free"), gives=Gives(285, at=(1, 1)))
 def mt_sampling_calendar(settings: Cells, plan: str, readings: Cells | None) -> Cells:
-    """A table of a plan's rounds: days, dates, sample sizes, and the items past each level."""
+    """A table of a plan's rounds: days, dates, sample sizes, and the items past each level.
+
+    Days count from the fleet's renewal, and money is in the settings' currency.
+    """
     rows = calendar_rows(*_solved(settings, plan, readings))
     return [
         [label for label, _ in CALENDAR_COLUMNS],
