@@ -140,7 +140,7 @@ def test_a_silent_install_sets_excel_up_and_adds_the_shortcuts(laptop):
     assert laptop.config.read_bytes().startswith(SETTINGS + b'"INTERPRETER_WIN","C:\\')
     assert set(laptop.shortcuts()) == {
         "New study", "New study without macros", "Create quote", "MaintenanceTool quote", "Check MaintenanceTool",
-        "MaintenanceTool manual",
+        "MaintenanceTool manual", "New empty study",
     }  # fmt: skip
     assert "DisplayVersion" in laptop.run("reg", "query", UNINSTALL_KEY)
     assert (laptop.installed / "manual/docs/it.html").is_file()
@@ -228,6 +228,8 @@ def test_without_macros_a_new_study_is_dropped_on_a_shortcut(laptop):
 def test_the_start_menu_opens_a_new_study_with_buttons(laptop):
     (study,) = laptop.opened_by("New study", count=1)
     assert (study.parent, study.read_bytes()) == (laptop.documents, WORKBOOK.read_bytes())
+    (empty,) = laptop.opened_by("New empty study", count=1)
+    assert empty.read_bytes() == (WORKBOOK.parent / "templates/empty-study.xlsm").read_bytes()
 
 
 def press_on_both(laptop, name, workbook, typed, buttons, filtered=None):

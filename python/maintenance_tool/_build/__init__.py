@@ -12,12 +12,12 @@ from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._reports.saving import workbook_bytes
 from maintenance_tool._reports.template import TEMPLATE, build_template
 from maintenance_tool._workbook.buttons import all_buttons
-from maintenance_tool._workbook.contents import Contents, example_contents
+from maintenance_tool._workbook.contents import Contents, empty_contents, example_contents
 from maintenance_tool._workbook.draft import Draft
 from maintenance_tool._workbook.input_sheets import draw_table_sheet
 from maintenance_tool.excel import _vba
 from maintenance_tool.excel._functions import all_functions
-from maintenance_tool.excel._macro_workbook import WORKBOOK, macro_workbook
+from maintenance_tool.excel._macro_workbook import EMPTY_WORKBOOK, WORKBOOK, macro_workbook
 
 
 def generated_files() -> dict[str, bytes]:
@@ -33,6 +33,7 @@ def generated_files() -> dict[str, bytes]:
     }
     return {
         WORKBOOK: example_workbook(with_wrappers=True),
+        EMPTY_WORKBOOK: _macro_workbook(empty_contents(analyses), with_wrappers=True),
         TEMPLATE: workbook_bytes(template),
         **blank_tables,
         "docs/reference.md": reference_page(analyses, all_functions()).encode(),
@@ -41,10 +42,14 @@ def generated_files() -> dict[str, bytes]:
 
 def example_workbook(with_wrappers: bool) -> bytes:
     """The macro workbook. Without our wrappers it is for xlwings' Import Functions."""
+    return _macro_workbook(example_contents(load_all()), with_wrappers)
+
+
+def _macro_workbook(contents: Contents, with_wrappers: bool) -> bytes:
     analyses = load_all()
     modules = _vba.modules(all_buttons(analyses), all_functions() if with_wrappers else [])
     return macro_workbook(
-        analyses, example_contents(analyses), lambda names: vba_project(names, modules), with_wrappers
+        analyses, contents, lambda names: vba_project(names, modules), with_wrappers
     )
 
 

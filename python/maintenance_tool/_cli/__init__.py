@@ -24,7 +24,7 @@ TOOLS = {
     "review": "Put a running contract's orders against its quote, and re-price the years left.",
     "portfolio": "Quote every study in a folder, rank the savings on offer, and review the running contracts.",
     "versus": "Set studies side by side, such as keep against replace, on a page for the customer.",
-    "new": "Write a study filled with the examples: .xlsm with buttons, or plain .xlsx.",
+    "new": "Write a study, empty or filled with the examples: .xlsm with buttons, or plain .xlsx.",
     "templates": "Copy the quote template and the blank data tables to a folder.",
     "open": "Quote saved studies and open the quotes, as the shortcuts on Windows do.",
     "setup": "Connect Excel to this Python, or undo that.",

@@ -14,18 +14,19 @@ from maintenance_tool._files.access import check_output, shipped, write_whole
 from maintenance_tool._files.workbooks import SavedBook, open_book
 from maintenance_tool._progress import step
 from maintenance_tool._workbook.build import study_draft
-from maintenance_tool._workbook.contents import Contents, example_contents
+from maintenance_tool._workbook.contents import Contents, empty_contents, example_contents
 from maintenance_tool._workbook.moving import moved
 from maintenance_tool._workbook.names import SCENARIO_STORE, setting_name, table_name, was_deleted
 from maintenance_tool._workbook.package import Package
 from maintenance_tool._workbook.study import is_study
-from maintenance_tool.excel._macro_workbook import WORKBOOK, macro_workbook
+from maintenance_tool.excel._macro_workbook import EMPTY_WORKBOOK, WORKBOOK, macro_workbook
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     parser.add_argument("file", type=Path, help="the study to write; it must not exist yet")
     source = parser.add_mutually_exclusive_group()
+    source.add_argument("--empty", action="store_true", help="leave the examples out")
     source.add_argument(
         "--example", default="", metavar="NAME", help=f"start the Dashboard from: {', '.join(load('quote').examples)}"
     )
@@ -52,11 +53,13 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(path)
     warnings: list[str] = []
     if with_buttons and not (arguments.old or arguments.example):
-        content = shipped(WORKBOOK).read_bytes()
+        content = shipped(EMPTY_WORKBOOK if arguments.empty else WORKBOOK).read_bytes()
     else:
         analyses = load_all()
         if arguments.old:
             contents, warnings = _carried(arguments.old, with_buttons)
+        elif arguments.empty:
+            contents = empty_contents(analyses)
         else:
             contents = example_contents(analyses, arguments.example)
         content = (

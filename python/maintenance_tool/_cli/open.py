@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     parser.add_argument("studies", nargs="*", type=Path, metavar="study", help="saved studies; Windows asks if none")
     parser.add_argument("--new", choices=("xlsm", "xlsx"), help="instead, write a new study in Documents and open it")
+    parser.add_argument("--empty", action="store_true", help="leave the examples out of that new study")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -37,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     for study in studies:
         failure = f"No quote was made from {study}." if study else "No study was made."
         try:
-            path, warnings = _quote(study) if study else (_new_study(arguments.new), [])
+            path, warnings = _quote(study) if study else (_new_study(arguments.new, arguments.empty), [])
         except InputError as error:
             code = 2
             notes += [failure, "", *(line.removeprefix(f"{study}, ") for line in str(error).splitlines()), ""]
@@ -69,10 +70,10 @@ def _asked_for() -> list[Path]:
     return []
 
 
-def _new_study(ending: str) -> Path:
+def _new_study(ending: str, empty: bool) -> Path:
     path = unused_path(_folders.documents(), f"Study {date.today()}", f".{ending}")
     new.add_arguments(parser := argparse.ArgumentParser())
-    new.run(parser.parse_args([str(path)]))
+    new.run(parser.parse_args([str(path), "--empty"] if empty else [str(path)]))
     return path
 
 

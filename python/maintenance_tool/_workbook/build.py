@@ -71,7 +71,7 @@ def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: 
             draft.put(name, value)
     _draw_comments(draft, analyses, contents)
     if with_buttons:
-        _draw_answers(draft, analyses, sheets)
+        _draw_answers(draft, analyses, sheets, is_empty=not contents.tables)
     draft.sheets[analyses[0].sheet].activate()
     return draft
 
@@ -93,7 +93,7 @@ def _draw_version(draft: Draft) -> None:
         draft.cell(Area(HIDDEN_SHEET, row, 2), value, name=name)
 
 
-def _draw_answers(draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, AnalysisSheet]) -> None:
+def _draw_answers(draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, AnalysisSheet], is_empty: bool) -> None:
     draft.sheet(sheet_charts.SHEET)
     data, free_column = None, 1
     for row, analysis in enumerate(analyses, 5):
@@ -106,6 +106,10 @@ def _draw_answers(draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, 
         draft.cell(Area(HIDDEN_SHEET, row, 2), keys, name=part_name(analysis, "charts"))
         sheets[analysis.name].draw_answer(charts)
         free_column = _calculate(draft, analysis, charts, free_column)
+        if is_empty:  # no mistake has been made yet; and LibreOffice keeps the titles that it finds on opening
+            draft.put(status_name(analysis.name), "Fill in the shaded cells and press Calculate.")
+            for chart, area in charts:
+                sheet_charts.write_titles(draft, area, chart)
 
 
 def _calculate(draft: Draft, analysis: Analysis, charts: Sequence[tuple[Chart, Area]], free_column: int) -> int:

@@ -67,16 +67,25 @@ def _column_order(spec: TableSpec, rows: Sequence[Row]) -> list[int | None]:
     return [*(positions.get(column.name) for column in ordered(spec)), *sorted(used - set(positions.values()))]
 
 
+def empty_contents(analyses: Sequence[Analysis]) -> Contents:
+    """No data at all: only the defaults that a new study shows."""
+    contents = Contents()
+    for analysis in analyses:
+        for setting in analysis.settings:
+            in_sight = not setting.advanced and setting.kind != "flag" and len(str(setting.default)) < 25
+            contents.cells[setting_name(analysis, setting)] = setting.default if in_sight else None
+    return contents
+
+
 def example_contents(analyses: Sequence[Analysis], of_quote: str = "") -> Contents:
     """Each analysis's default example, or the quote's of this name. Their libraries are joined."""
-    contents = Contents()
+    contents = empty_contents(analyses)
     for analysis in analyses:
         raw = example_inputs(analysis, of_quote if analysis.name == "quote" else "")
         contents.cells[part_name(analysis, "note")] = raw.note
         for setting in analysis.settings:
-            in_sight = not setting.advanced and setting.kind != "flag" and len(str(setting.default)) < 25
-            default = setting.default if in_sight else None
-            contents.cells[setting_name(analysis, setting)] = raw.settings.get(setting.name, (default,))[0]
+            if setting.name in raw.settings:
+                contents.cells[setting_name(analysis, setting)] = raw.settings[setting.name][0]
         for spec in analysis.tables:
             if spec.name in raw.tables:
                 header, *rows = arranged(spec, raw.tables[spec.name].cells())

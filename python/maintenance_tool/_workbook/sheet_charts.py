@@ -44,7 +44,6 @@ def fill_chart(book: EditableBook, area: Area, chart: Chart | None) -> None:
     if chart is None:  # an empty series lets the legend say why
         kind: Any = "xy" if area.row == 1 else "columns"
         chart = Chart("", _NOT_COMPUTED, kind, "", "", [Series(_NOT_COMPUTED, [math.nan], [1])], [" "])
-    titles = [chart.title, chart.x_label or " ", chart.y_label or " "]  # an empty one would show as "Axis Title"
     columns: dict[int, list[Any]] = {1: [None, *chart.categories[:MOST_CATEGORIES]]}
     for at, series in chart.coloured:
         values = [series.name, *(plottable(y, chart.log_y) for y in series.y)]
@@ -55,7 +54,7 @@ def fill_chart(book: EditableBook, area: Area, chart: Chart | None) -> None:
         else:
             columns[_TITLES + at] = values[: area.rows]
     book.clear(area)
-    book.write(_titles(area), [[text] for text in titles])
+    write_titles(book, area, chart)
     height = max(map(len, columns.values()), default=0)
     padded = [[*columns.get(at, ()), *[None] * height][:height] for at in range(1, max(columns, default=0) + 1)]
     book.write(area.cell(0, 1), list(zip(*padded, strict=True)))
@@ -66,6 +65,12 @@ def fill_chart(book: EditableBook, area: Area, chart: Chart | None) -> None:
     if area.row > 1:
         book.show_rows(area.cell(1).sized(area.rows - 1, 1), False)
         book.show_rows(area.sized(max(height, 1), 1), True)
+
+
+def write_titles(book: EditableBook, area: Area, chart: Chart) -> None:
+    """Write a chart's title and the labels of its axes."""
+    titles = [chart.title, chart.x_label or " ", chart.y_label or " "]  # an empty one would show as "Axis Title"
+    book.write(_titles(area), [[text] for text in titles])
 
 
 def _titles(area: Area) -> Area:

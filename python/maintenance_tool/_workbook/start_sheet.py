@@ -14,9 +14,9 @@ from maintenance_tool._workbook.draft import Draft
 SHEET = "Start"
 _ENTER = (
     "1. Describe the machine",
-    "On the Dashboard, type over the example in the shaded cells: the customer, the costs and the components. "
-    'Replace the example\'s purchase and running costs on the sheet "Other costs of ownership", and its cost '
-    'share and margin on "Settings". One machine needs no other sheet.',
+    "On the Dashboard, fill in the shaded cells: the customer, the costs and the components. Purchase and running "
+    'costs go on the sheet "Other costs of ownership", and your cost share and margin on "Settings". In a study '
+    "that holds the example, type over it in all three places. One machine needs no other sheet.",
 )
 _WITH_BUTTONS = {
     "Three steps to a first quote": (

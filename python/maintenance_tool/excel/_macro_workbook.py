@@ -15,6 +15,7 @@ from maintenance_tool.excel._functions import all_functions
 from maintenance_tool.excel._functions_sheet import draw_functions
 
 WORKBOOK = "MaintenanceTool.xlsm"
+EMPTY_WORKBOOK = "templates/empty-study.xlsm"
 _CONFIG_SHEET = "xlwings.conf"
 
 

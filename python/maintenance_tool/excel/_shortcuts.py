@@ -21,6 +21,7 @@ def shortcuts(python: Path) -> dict[Path, bytes]:
     quote = _link(silent, "open", _DROP)
     links = {
         menu / "New study.lnk": _link(silent, "open --new xlsm", "A study with buttons, in your Documents."),
+        menu / "New empty study.lnk": _link(silent, "open --new xlsm --empty", "The same, without the examples."),
         menu / "New study without macros.lnk": _link(silent, "open --new xlsx", "A study to drop on Create quote."),
         menu / "Create quote.lnk": quote,
         menu / "Check MaintenanceTool.lnk": _link(python, "doctor --open", "Finds what stops the buttons."),
