@@ -1,4 +1,7 @@
-"""Peak memory and CPU time of whole commands, with their reports, on large simulated CSV files."""
+"""Peak memory and CPU time of whole commands, with their reports, on large simulated CSV files.
+
+Usage: python benchmarks/memory.py [SHARE OF THE FULL SIZE]
+"""
 
 import os
 import sys
@@ -16,10 +19,12 @@ from jobs.quote_process import write_machine  # noqa: E402
 from support.condition import wandering_fleet  # noqa: E402
 from support.work_orders import ORDER_HEADER, SITE_HEADER, simulate  # noqa: E402
 
+SHARE = float(sys.argv[1]) if sys.argv[1:] else 1.0
+
 
 def work_orders(folder):
     sites, orders = [], []
-    for part in range(50):
+    for part in range(parts := round(50 * SHARE)):
         rng = np.random.default_rng(part)
         found = simulate(rng, f"Part {part}", rng.uniform(1, 3), rng.uniform(2e4, 4e4), 100, 400, 0.15, "Site ")
         sites += found[0]
@@ -28,13 +33,13 @@ def work_orders(folder):
     pd.DataFrame(orders, columns=ORDER_HEADER).to_csv(folder / "orders.csv", index=False)
     window = "--set window_start=2007-01-01 --set window_end=2009-03-31"
     return (
-        f"{len(orders):,} order lines of 50 parts at 400 sites",
+        f"{len(orders):,} order lines of {parts} parts at 400 sites",
         f"field --sites sites.csv --orders orders.csv {window}",
     )
 
 
 def readings(folder):
-    fleet = wandering_fleet(1, 118_000, [0.5, -0.3, 0.2, 0, 0.4])
+    fleet = wandering_fleet(1, round(118_000 * SHARE), [0.5, -0.3, 0.2, 0, 0.4])
     lives, spells = fleet.lives, fleet.spells
     unit, life = np.divmod(np.arange(len(lives)), 50)
     status = np.where(np.diff(unit, append=-1) != 0, "running", np.where(lives.failed, "failed", "preventive"))
@@ -51,8 +56,8 @@ def readings(folder):
 
 
 def components(folder):
-    write_machine(folder / "parts.csv", 20_000)
-    return "20,000 components, many of them short-lived", "quote --example --components parts.csv"
+    write_machine(folder / "parts.csv", count := round(20_000 * SHARE))
+    return f"{count:,} components, many of them short-lived", "quote --example --components parts.csv"
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import lock
 import runtime
+
 from manual import write_manual
 
 ROOT = lock.HERE.parent

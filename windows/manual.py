@@ -19,14 +19,18 @@ def write_manual(root: Path, folder: Path) -> None:
     from markdown_it import MarkdownIt
 
     shutil.copytree(root / "docs/pictures", folder / "docs/pictures", ignore=shutil.ignore_patterns("*.py", "__*"))
-    for page in (root / "README.md", *root.glob("docs/*.md")):
+    for notebook in root.glob("docs/*.ipynb"):
+        shutil.copy(notebook, folder / "docs")
+    for page in (root / "README.md", *root.glob("docs/**/*.md")):
         text = page.read_text("utf-8")
         body = MarkdownIt("commonmark", {"html": False}).enable("table").render(text)
         body = re.sub(r'(href="[^":]*)\.md(?=[#"])', r"\1.html", body)
         body = re.sub(r"<(h[23])>(.*)</\1>", _with_anchor, body)
         title = html.escape(text.partition("\n")[0].lstrip("# "))
         head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
-        (folder / page.relative_to(root).with_suffix(".html")).write_text(f"{head}\n{body}", "utf-8")
+        target = folder / page.relative_to(root).with_suffix(".html")
+        target.parent.mkdir(exist_ok=True)
+        target.write_text(f"{head}\n{body}", "utf-8")
 
 
 def _with_anchor(heading: re.Match[str]) -> str:

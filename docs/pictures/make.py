@@ -1,4 +1,4 @@
-"""Renders the pictures in the docs with LibreOffice. Run it with python/ and tests/ on PYTHONPATH."""
+"""Follows the tutorial in LibreOffice, and renders its pictures. Run it with python/ and tests/ on PYTHONPATH."""
 
 import subprocess
 import tempfile
@@ -6,12 +6,15 @@ from pathlib import Path
 
 from PIL import Image, ImageChops, ImageOps
 
-from maintenance_tool import quote
 from maintenance_tool._files.access import shipped
 from maintenance_tool._reports.pdf import write_pdf
+from maintenance_tool.excel._macro_workbook import EMPTY_WORKBOOK
+from support.manual import follow, tutorial_steps
 from support.rig import Rig
 
 HERE = Path(__file__).parent
+# By step and button: the picture, and the share of the printed Dashboard that it shows.
+DASHBOARDS = {(3, "Calculate"): ("dashboard", 0.6), (4, "Supplier's view"): ("suppliers-view", 0.4)}
 
 
 def page(pdf: Path, number: int, dots: int) -> Image.Image:
@@ -33,18 +36,23 @@ def side_by_side(pages: list[Image.Image]) -> Image.Image:
     return row
 
 
+def save(picture: Image.Image, title: str) -> None:
+    picture.quantize(128, Image.Quantize.FASTOCTREE).save(HERE / f"{title}.png", optimize=True)
+
+
 with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
     folder = Path(name)
-    quote(example="site", output=folder / "quote.xlsx")
-    printed = write_pdf(folder / "quote.xlsx")
-    office = Rig(shipped("MaintenanceTool.xlsm"), folder)
+    office = Rig(shipped(EMPTY_WORKBOOK), folder)
     try:
-        office.backend.save_copy(str(folder / "study.pdf"))
+        office.excel["mt.folder"] = name
+        for number, step in tutorial_steps().items():
+            for caption in follow(step, office.excel):
+                if (number, caption) in DASHBOARDS:
+                    title, share = DASHBOARDS[number, caption]
+                    office.backend.calculate()
+                    office.backend.save_copy(str(folder / "study.pdf"))
+                    save(top_of(page(folder / "study.pdf", 2, 130), share), title)
     finally:
         office.close()
-    pictures = {
-        "quote-pages": side_by_side([page(printed, number, 90) for number in (1, 2)]),
-        "dashboard": top_of(page(folder / "study.pdf", 2, 140), 0.68),
-    }
-    for title, picture in pictures.items():
-        picture.save(HERE / f"{title}.png", optimize=True)
+    printed = write_pdf(next(folder.glob("Quote*.xlsx")))
+    save(side_by_side([page(printed, number, 90) for number in (1, 2)]), "quote-pages")
