@@ -140,6 +140,13 @@ def test_the_tables_hold_the_figures_of_the_dict(answers):
     assert weibull["Scale"].between(weibull["Range of scale, from"], weibull["Range of scale, to"]).all()
 
 
+def test_lines_left_out_can_be_looked_up_in_the_frame():
+    header, *rows = _analyses.load("field").examples["sorters"]().tables["orders"]
+    orders = pd.DataFrame(rows, columns=header).rename(index="line {}".format)
+    left_out = analyse("field", example=True, orders=orders).tables["left_out"]
+    assert orders.loc[left_out["Row"], "Site"].tolist() == left_out["Site"].tolist()
+
+
 def test_the_views_compute_nothing_and_share_nothing(answers, monkeypatch):
     answer = copy.deepcopy(answers["quote"])
     monkeypatch.setattr("maintenance_tool._analyses.analysis.analyse", None)
@@ -204,6 +211,14 @@ def test_users_text_stays_text():
         axes = drawn(answer, chart)
         axes.figure.savefig(io.BytesIO())  # a formula would fail to parse
     assert {text.get_text() for text in axes.get_legend().get_texts()} == set(names)
+
+
+def test_long_names_keep_the_end_that_tells_them_apart():
+    names = [f"Bearing of the main drive of the sorter on the second floor, east hall, position {at}" for at in "ABCD"]
+    parts = pd.DataFrame(COMPONENTS[1:], columns=COMPONENTS[0]).assign(Component=names)
+    labels = drawn(quote(example=True, components=parts, settings=QUICK), "failures").get_xticklabels()
+    assert sorted(label.get_text()[-1] for label in labels) == list("ABCD")
+    assert all(len(label.get_text()) < len(names[0]) for label in labels)
 
 
 def test_the_page_cuts_long_tables_and_folds_what_is_internal(answers):

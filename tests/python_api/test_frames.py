@@ -103,10 +103,15 @@ def test_a_time_stays_on_its_own_day(column):
     assert read(Fitted=column)["fitted"].tolist() == [datetime(2024, 3, 31, 23, 59, 59), None]
 
 
+def test_a_year_that_python_cannot_hold_is_a_fault():
+    assert "is not a date" in str(refusal(read, Fitted=np.array(["12000-01-01"] * 2, "datetime64[s]")))
+
+
 def test_a_timedelta_is_calendar_time_or_downtime_but_never_operating_hours():
     numbers = components().assign(**{"Downtime (hours)": 3.0, "Lead time (weeks)": 2.0})
     times = numbers.assign(**{"Downtime (hours)": pd.Timedelta("3h"), "Lead time (weeks)": pd.Timedelta(days=14)})
     assert quoted(times) == quoted(numbers)
+    assert quoted(components(), downtime_hours=pd.Timedelta("3h")) == quoted(components(), downtime_hours=3)
     assert "row 0 (a, Life): the cell holds a Timedelta" in str(refusal(read, Life=pd.to_timedelta([5, 6], "h")))
 
     days = [41.125, 63, 78.5, 94, 112]

@@ -8,7 +8,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import MAXYEAR, MINYEAR, date, datetime, timedelta
 from decimal import Decimal
 from itertools import count
 from typing import Any
@@ -102,7 +102,12 @@ class Frame:
         return [_flattened(each, level, spec, renames) for each in parts]
 
 
-def plain(value: Any) -> Any:
+def as_setting(value: Any, field: Field | None) -> Any:
+    """A setting's value that may have been taken from a frame or an array."""
+    return _duration(_plain(value), "", field)
+
+
+def _plain(value: Any) -> Any:
     """A value of numpy or pandas as Python's own, with None for one that is missing."""
     if isinstance(value, np.datetime64 | np.timedelta64):
         return value.astype(f"{value.dtype.char}8[us]").item()
@@ -114,7 +119,7 @@ def plain(value: Any) -> Any:
         if value is pandas.NA or value is pandas.NaT:
             return None
         if isinstance(value, pandas.Timestamp):
-            return value.to_pydatetime(warn=False)
+            return value.to_pydatetime(warn=False) if MINYEAR <= value.year <= MAXYEAR else str(value)
         if isinstance(value, pandas.Timedelta):
             return value.to_pytimedelta()
     return value
@@ -122,7 +127,7 @@ def plain(value: Any) -> Any:
 
 def _cell(value: Any) -> Any:
     """A value as a workbook holds it. A time is that on its own clock, as in a file."""
-    value = plain(value)
+    value = _plain(value)
     if isinstance(value, bool):
         return str(value)
     if isinstance(value, int):

@@ -54,7 +54,8 @@ class Answer(dict[str, Any]):
 
         Numbers are numbers, in the units of their headings, and a share is a fraction: 0.08 for 8%. A range has a
         column for each end. Each frame's `attrs` holds its `title`, its `note`, and whether it is `internal`, that
-        is, not for the customer. A table that does not apply is absent.
+        is, not for the customer. A table that does not apply is absent, and one that the report cuts short is cut
+        here too.
 
         Lifetimes that were fitted are under "library", and what the quote can use under "findings". `quote` takes
         both as they are.

@@ -11,7 +11,7 @@ from maintenance_tool import _analyses
 from maintenance_tool._analyses.analysis import Analysis
 from maintenance_tool._api import Outputs, run
 from maintenance_tool._errors import InputError, Place
-from maintenance_tool._files.frames import Frame, is_frame, plain
+from maintenance_tool._files.frames import Frame, as_setting, is_frame
 from maintenance_tool._python.answer import Answer, answer_of
 from maintenance_tool._workbook.sources import Sources
 
@@ -75,7 +75,8 @@ def analyse(
     if is_frame(study):
         name = _data_table(analysis, given)
         given[name], study = Frame(name, study), None
-    sources = Sources(_path("study", study), "" if example is True else example or None, _settings(settings), given)
+    changed = _settings(analysis, settings)
+    sources = Sources(_path("study", study), "" if example is True else example or None, changed, given)
     outputs = Outputs(_path("output", output), _path("template", template), issue=issue)
     try:
         return answer_of(command, run(analysis, sources, outputs))
@@ -158,12 +159,15 @@ def _data_table(analysis: Analysis, given: Mapping[str, object]) -> str:
     return analysis.data_table
 
 
-def _settings(settings: Any) -> list[tuple[str, Any, Place]]:
+def _settings(analysis: Analysis, settings: Any) -> list[tuple[str, Any, Place]]:
     if settings is None:
         return []
     if not hasattr(settings, "items") or getattr(settings, "ndim", 1) != 1:
         raise InputError(f'settings is a {type(settings).__name__}. Give a dict, such as {{"downtime_cost": 2500}}.')
-    return [(str(name), plain(value), Place(f"settings[{name!r}]")) for name, value in settings.items()]
+    return [
+        (str(name), as_setting(value, analysis.setting(str(name))), Place(f"settings[{name!r}]"))
+        for name, value in settings.items()
+    ]
 
 
 def _add_notes(error: InputError, tables: Mapping[str, Path | Frame]) -> None:

@@ -20,6 +20,7 @@ from maintenance_tool._arrays import Floats
 
 _INK, _MUTED, _RULE = (f"#{colour}" for colour in (_look.INK, _look.MUTED, _look.RULE))
 _WIDTH, _HEIGHT, _BAR = 8.0, 4.6, 0.32  # inches
+_BESIDE = 36  # letters on one line beside a bar
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--", "linewidth": 1.4},
@@ -35,7 +36,8 @@ def draw(chart: Chart, axes: Axes | None, is_example: bool) -> Axes:
     if axes is None:
         from matplotlib import pyplot
 
-        height = max(3.2, 1.8 + _BAR * len(chart.categories)) if lying else _HEIGHT
+        bar = _BAR * (1.4 if any(len(name) > _BESIDE for name in chart.categories) else 1)
+        height = max(3.2, 1.8 + bar * len(chart.categories)) if lying else _HEIGHT
         _, axes = pyplot.subplots(figsize=(_WIDTH, height), facecolor="white")
         axes.figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)  # type: ignore[union-attr]
     inches = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
@@ -101,7 +103,7 @@ def _bars(chart: Chart, axes: Axes, lying: bool, inches: float) -> list[tuple[An
         (axes.axvline if lying else axes.axhline)(0, color=_MUTED, linewidth=0.8)
     axes.autoscale_view()
     if lying:
-        axes.set_yticks(places, [_wrapped(name, 36, 2) for name in chart.categories], parse_math=False)
+        axes.set_yticks(places, [_wrapped(name, _BESIDE, 2) for name in chart.categories], parse_math=False)
         axes.set_ylim(places.size - 0.4, -0.6)
         return drawn
     room = int(12.5 * inches / max(places.size, 1))  # letters under one column
@@ -114,8 +116,12 @@ def _bars(chart: Chart, axes: Axes, lying: bool, inches: float) -> list[tuple[An
 
 
 def _wrapped(name: str, letters: int, lines: int) -> str:
-    wrapped = textwrap.wrap(name, letters)
-    return "\n".join(wrapped[:lines]) + "…" * (len(wrapped) > lines)
+    """A name that is too long loses its middle, as similar parts differ at the end."""
+    short, kept = name, letters * lines // 2
+    while len(textwrap.wrap(short, letters)) > lines:
+        kept -= 1
+        short = f"{name[:kept].rstrip()}…{name[len(name) - kept :].lstrip()}"
+    return "\n".join(textwrap.wrap(short, letters))
 
 
 def _numbers(axis: Axis, format: Format) -> None:
@@ -133,7 +139,7 @@ def _numbers(axis: Axis, format: Format) -> None:
 
 def _legend(axes: Axes, drawn: list[tuple[Any, str]], inches: float) -> None:
     """Below the labels, where it hides no data."""
-    names = [_wrapped(name, 44, 2) for _, name in drawn]
+    names = [_wrapped(name, 34, 2) for _, name in drawn]
     longest = max(len(line) for name in names for line in name.split("\n"))
     columns = max(min(int(14 * inches / (longest + 7)), len(names)), 1)
     fits = sum(len(name) + 7 for name in names) < 15 * inches

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -65,8 +66,9 @@ def _frame(table: Table, name: str) -> pd.DataFrame:
         cells = [_value(row[at]) for row in table.rows]
         if name == "error_shares" and not at:
             cells = ["0%" if cell == "Right" else cell for cell in cells]
-        worded = not at and name.startswith(_BY_NUMBER) or (name, heading) == ("left_out", "Row")
-        if worded and all(re.fullmatch(_NUMBER, str(cell)) for cell in cells):
+        if (name, heading) == ("left_out", "Row"):
+            cells = list(map(_row_label, cells))
+        if not at and name.startswith(_BY_NUMBER) and all(re.fullmatch(_NUMBER, str(cell)) for cell in cells):
             format = "integer"
         columns += _columns(str(heading), format, cells)
     return pd.concat(columns, axis=1)
@@ -103,6 +105,14 @@ def _value(cell: Any) -> Any:
     cell = cell.value if isinstance(cell, Figure) else cell
     cell = cell.item() if isinstance(cell, np.ndarray | np.generic) else cell
     return None if cell == "" or cell != cell else cell
+
+
+def _row_label(text: str) -> Any:
+    """A line's number, or a frame's label as `loc` takes it. One that is no literal, such as a date, stays text."""
+    try:
+        return ast.literal_eval(text)
+    except (SyntaxError, ValueError):
+        return text
 
 
 def _number(cell: Any) -> float:
