@@ -5,6 +5,7 @@ from scipy import integrate, special
 
 from maintenance_tool import Exponential, Gamma, InputError, Lognormal, NoAnswerError, Normal, Weibull, renewals
 from maintenance_tool._lifetimes.distributions import stretched
+from maintenance_tool._lifetimes.inversion import inverted
 from maintenance_tool._lifetimes.renewal import renewal_table
 from support.renewal import by_series, by_transform, weibull_renewals
 
@@ -112,6 +113,20 @@ def test_it_starts_at_zero_and_rises_within_its_bounds(life):
 def test_the_unit_of_time_changes_nothing(life, unit):
     ages = MEAN_LIVES * life.mean_life
     assert_allclose(renewals(stretched(life, unit), ages * unit), renewals(life, ages), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("family", "low", "high"), [(Weibull, 0.4, 40), (Gamma, 0.3, 500), (Normal, 0.02, 3), (Lognormal, 0.03, 3)]
+)
+def test_single_ages_by_inversion_are_those_of_the_lattice(family, low, high):
+    rng = np.random.default_rng(1)
+    varied, mean_lives = np.exp(rng.uniform(np.log([low, 0.05]), np.log([high, 90]), (150, 2))).T
+    lives = family(varied, 1) if family in (Weibull, Gamma) else family(1, varied)
+    ages = mean_lives * lives.mean_life
+    found = inverted(lives, ages, lives.cdf(ages))
+    on_lattice = renewals(lives, np.tile(ages, (5, 1)))[0]  # so many ages of each part share a lattice
+    assert np.isfinite(found).mean() > 0.6
+    assert_allclose(found[np.isfinite(found)], on_lattice[np.isfinite(found)], rtol=1e-6)
 
 
 def test_parameters_and_ages_broadcast():

@@ -1,5 +1,6 @@
 """The renewal function M(t) = F(t) + integral of M(t - u) dF(u), for many parts and ages at once.
 
+A few ages of each part are found by `inversion`. For whole curves, and what that leaves, there is a lattice.
 Each life is moved onto a lattice of step h in the way that keeps its mean (a cell's mass is shared linearly
 between its two ends). On a lattice the equation is a division of power series, done by FFT. The error then runs
 in h**2, h**(2 + k), h**4, ... for a cdf that starts as t**k, so three grids extrapolate the first two terms
@@ -18,11 +19,13 @@ from numpy.typing import ArrayLike, NDArray
 from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, batch_shape, parameters
+from maintenance_tool._lifetimes.inversion import inverted
 from maintenance_tool._lifetimes.rates import Life, RenewalRate
 
 _Spectra = NDArray[np.complex128]
 
 _TOLERANCE = 6e-7  # on the change between two extrapolations; the finer one, which is returned, is closer still
+_MOST_INVERTED = 4  # ages of each part; more are cheaper on one lattice
 _ON_LINE = 3e-7
 _FEWEST_STEPS = 32
 _STEPS_IN_BULK = 2  # the coarsest grid has so many between the 10th and 90th percentiles of the life
@@ -109,6 +112,12 @@ def _solve(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
     """M for each pair of a part (an index into the flat parameters) and an age."""
     result = np.array(_pick(lifetime, parts).cdf(ages))
     todo = result > 1e-9  # F <= M <= F / (1 - F), so a tiny F is the answer
+    if ages.size <= _MOST_INVERTED * (parts.max(initial=0) + 1):
+        at = np.flatnonzero(todo)
+        found = inverted(_pick(lifetime, parts[at]), ages[at], result[at])
+        result[at], todo[at] = found, np.isnan(found)
+    if not todo.any():
+        return result
     with np.errstate(over="ignore", invalid="ignore"):
         mean = lifetime.mean_life
         spread = lifetime.variance / mean**2
