@@ -1,6 +1,7 @@
 """The standard truck of Ma (1997), and simulations that share no arithmetic with the life-cycle model."""
 
 import numpy as np
+from scipy import special
 
 from maintenance_tool._lifetimes.distributions import Normal
 from maintenance_tool._models.life_cycle.curves import CostCurve, PowerWear
@@ -42,3 +43,24 @@ def simulate(design, plan, inspection_cost, discount=0.0, units=60_000):
         use[working[condemned]] = now
         working = working[~condemned]
     return *simulated_rate(design, life, use, use == life, inspections, discount), np.mean(use == life)
+
+
+def visit_by_visit(design, plan, inspection_cost, discount, lives):
+    """The cost rate without sampling: evenly spaced lives, each with its chance of passing every visit in turn."""
+    scores = np.linspace(-5.5, 5.5, lives)
+    life, working = design.lifetime.quantile(special.ndtr(scores)), np.exp(-(scores**2) / 2)
+    cost, use, now = (design.price + design.installation) * working.sum(), 0.0, 0.0
+    while working.max() > 1e-12:
+        span = np.clip(life - now, 0, plan.interval)
+        at = now + span * (0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3))
+        present = working * span / 2 * np.exp(-discount * at)
+        use += present.sum()
+        cost += design.running_cost * (present * design.cost_curve.at(at / life)).sum()
+        now += plan.interval
+        cost += design.failure_cost * (working * (life <= now)) @ np.exp(-discount * life)
+        working = working * (life > now)
+        seen = design.wear.at(np.minimum(now / life, 1)) + np.array(plan.readings.errors)[:, None]
+        condemned = working * (np.array(plan.readings.shares) @ (seen >= plan.wear_limit - 1e-12))
+        cost += np.exp(-discount * now) * (inspection_cost * working.sum() - design.salvage * condemned.sum())
+        working = working - condemned
+    return cost / use

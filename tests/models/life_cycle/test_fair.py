@@ -7,7 +7,7 @@ from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lognor
 from maintenance_tool._models.life_cycle.curves import CostCurve, PointWear
 from maintenance_tool._models.life_cycle.design import PERFECT, Plan, ReadingErrors
 from maintenance_tool._models.life_cycle.fair import FairModel
-from support.life_cycle import FIELD_STUDY, STANDARD, SYMMETRIC, simulate
+from support.life_cycle import FIELD_STUDY, STANDARD, SYMMETRIC, simulate, visit_by_visit
 
 LIVES = [Weibull(3, 8e5), Weibull(0.7, 6e5), Gamma(4, 2e5), Lognormal(7e5, 9e5), Normal(7e5, 5e5), Exponential(7e5)]
 BY_POINTS = replace(
@@ -65,6 +65,16 @@ def test_perfect_inspection_has_its_closed_form():
     replaced = lifetime.cdf(visits / threshold) - lifetime.cdf(np.maximum(visits, (visits - interval) / threshold))
     cycle = FairModel(replace(STANDARD, lifetime=lifetime)).cycle(Plan(None, 0.4, interval))
     assert cycle.salvaged == pytest.approx(replaced.sum(), rel=1e-5)
+
+
+@pytest.mark.parametrize("discount", [0, 3e-6])
+@pytest.mark.parametrize(("design", "limit"), [(STANDARD, 0.2), (STANDARD, 0.95), (BY_POINTS, 0.5)])
+@pytest.mark.parametrize("visits", [80, 600])
+def test_frequent_visits_add_up_as_they_do_one_by_one(design, limit, visits, discount):
+    design = replace(design, lifetime=Normal(750_000, 80_000))
+    plan = Plan(None, limit, 750_000 / visits, FIELD_STUDY)
+    expected = visit_by_visit(design, plan, 24, discount, 1_500_000 // visits)
+    assert FairModel(design).cycle(plan, discount).rate(design, 24) == pytest.approx(expected, rel=2e-5)
 
 
 def test_condemning_every_unit_is_periodic_replacement():

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -68,7 +69,8 @@ class Appraisal:
     def __init__(self, case: Case, name: str) -> None:
         inputs = case.inputs
         self.case, self.name, self.design = case, name, case.designs[name]
-        self._fair = FairModel(self.design)
+        self.on_work: Callable[[], None] = lambda: None  # called many times a second while plans are priced
+        self._fair = FairModel(self.design, lambda: self.on_work())
         self._simple = simple.SimpleModel(self.design, inputs["interval_share"], inputs["accepted_failures"])
         self._price = inputs["inspection_cost"]
         self._periodic: dict[float, Plan] = {}
@@ -120,7 +122,7 @@ class Appraisal:
 
     def work_out(self) -> None:
         """Run the slow searches now, while progress is being shown."""
-        _ = self.undiscounted, self.break_even_price
+        _ = self.undiscounted, self.break_even_price, self.near_best
 
     def simple_limits(self, readings: ReadingErrors) -> list[Outcome]:
         """The simple model at each limit for which it is defined."""
@@ -253,7 +255,7 @@ def solve(case: Case) -> Solution:
     base = cheapest_to_buy(appraisals)
     crossovers, simple_crossovers, steps = {}, {}, len(appraisals) + len(case.error_cases)
     for done, each in enumerate(appraisals):
-        case.inputs.progress("Comparing plans", done, steps)
+        each.on_work = base.on_work = partial(case.inputs.progress, "Comparing plans", done, steps)
         each.work_out()
         if each is not base:
             crossovers[each.name] = fair_crossover(each, base)
@@ -266,7 +268,10 @@ def solve(case: Case) -> Solution:
     advised = winner.fair["wear_limit"].plan
     error_cases = {}
     for done, (name, readings) in enumerate(case.error_cases.items()):
-        case.inputs.progress("Comparing plans", len(appraisals) + done, steps)
+        winner.on_work = partial(case.inputs.progress, "Comparing plans", len(appraisals) + done, steps)
+        winner.on_work()
         kept = winner.outcome(replace(advised, readings=readings))
         error_cases[name] = winner.inspecting(readings, case.discount), kept
+    for each in appraisals:
+        each.on_work = lambda: None
     return Solution(case, appraisals, winner, base, crossovers, simple_crossovers, error_cases)

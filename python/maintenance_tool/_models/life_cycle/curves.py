@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,11 +12,16 @@ from scipy import special
 
 from maintenance_tool._arrays import Floats
 
+_SERIES_UP_TO = 6.0  # beyond this, a series takes longer than the incomplete gamma function
+
 
 def discounted_span(span: ArrayLike, discount: ArrayLike) -> Floats:
     """The integral of exp(-discount * u) from 0 to `span`: the span itself without discounting."""
     span = np.asarray(span, dtype=float)
-    return span * special.exprel(-span * np.asarray(discount)) if np.any(discount) else span
+    if not np.any(discount):
+        return span
+    rate = -np.maximum(discount, 1e-150)
+    return np.expm1(span * rate) / rate
 
 
 @dataclass(frozen=True)
@@ -84,19 +90,57 @@ class CostCurve:
 
     def integral(self, used: ArrayLike, decay: ArrayLike = 0.0) -> Floats:
         """The integral of y(z) * exp(-decay * z) from 0 to `used`, in closed form."""
+        return discounted_span(used, decay) + self.added(used, decay)
+
+    def added(self, used: ArrayLike, decay: ArrayLike) -> Floats:
+        """The part of that integral which comes from the rises."""
         used, decay = np.broadcast_arrays(np.asarray(used, dtype=float), np.asarray(decay, dtype=float))
-        total, discounted = np.array(discounted_span(used, decay)), decay.any()
+        total, discounted = np.zeros(used.shape), decay.any()
+        if len(self.terms) > 1 and all(term[2] == 1 for term in self.terms) and decay.max(initial=0.0) > 1e-3:
+            return self._along_lines(used, np.maximum(decay, 1e-8))
         for rise, onset, exponent in self.terms:
-            past, power = used > onset, exponent + 1
-            span = used[past] - onset
-            extra = rise / power * span**power
+            span, power = np.maximum(used - onset, 0.0), exponent + 1
+            extra = span * span if exponent == 1 else np.maximum(span, 1e-12) ** power  # a power of zero is slow
             if discounted:
-                fading = np.maximum(decay[past] * span, 1e-12)
-                extra *= np.exp(-decay[past] * onset) * _mean_decay(power, fading)
-            total[past] += extra
+                extra = extra * _faded(power, decay * span, decay * used)
+            total += rise / power * extra
         return total
 
+    def _along_lines(self, used: Floats, decay: Floats) -> Floats:
+        """What straight rises add, integrated by parts twice."""
+        at_end, at_bends, risen = np.expm1(-decay * used), np.zeros(used.shape), np.zeros(used.shape)
+        for rise, onset, _ in self.terms:
+            bend = np.minimum(used, onset)
+            at_bends += rise * (np.expm1(-decay * bend) - at_end)
+            risen += rise * (used - bend)
+        return (at_bends / decay - risen * (1 + at_end)) / decay
 
-def _mean_decay(power: float, fading: Floats) -> Floats:
-    """The mean of exp(-fading * v) for v from 0 to 1 with density power * v ** (power - 1)."""
-    return special.gamma(power + 1) * special.gammainc(power, fading) / fading**power
+    @cached_property
+    def smooth_span(self) -> float:
+        """A share of life over which Gauss's rule of two points gives the mean of `integral` to five digits."""
+        span, (nodes, weights) = 1 / 8, np.polynomial.legendre.leggauss(6)
+        nodes, weights = np.append(nodes, np.array([-1, 1]) / np.sqrt(3)), np.append(weights, [-1, -1]) / 2
+        while span > 1e-3:
+            found = self.integral(np.arange(span / 2, 1 - span / 2.01, span / 8)[:, None] + span / 2 * nodes)
+            if np.all(np.abs(found @ weights) < 1e-5 * np.maximum(found[:, -1], 0.5)):
+                break
+            span /= np.sqrt(2)
+        return float(span)
+
+
+def _faded(power: float, fading: Floats, whole: Floats) -> Floats:
+    """The mean of exp(fading * (1 - v) - whole) for v from 0 to 1 with density power * v ** (power - 1)."""
+    near = np.minimum(fading, _SERIES_UP_TO)
+    terms, most = [1.0], float(np.max(near, initial=0.0))
+    while terms[-1] * most ** (len(terms) - 1) > 1e-11:
+        terms.append(terms[-1] / (power + len(terms)))
+    result = np.full(np.shape(near), terms.pop())
+    for term in reversed(terms):
+        result *= near
+        result += term
+    result *= np.exp(-whole)
+    if most == _SERIES_UP_TO:
+        far = fading > near
+        lost, fading = np.exp(fading[far] - whole[far]), fading[far]
+        result[far] = lost * special.gamma(power + 1) * special.gammainc(power, fading) / fading**power
+    return result

@@ -59,6 +59,11 @@ class ReadingErrors:
         chances = np.cumsum(shares[shares > 0])
         return errors[shares > 0], chances / chances[-1]
 
+    @cached_property
+    def log_kept(self) -> Floats:
+        """For each of those errors, the logarithm of the chance of a lower one."""
+        return np.log(np.maximum(1 - self.tail[1], 1e-30))
+
 
 PERFECT = ReadingErrors((0.0,), (1.0,))
 
