@@ -20,6 +20,7 @@ from maintenance_tool._lifetimes.doubt import Doubt
 from maintenance_tool._models.field_records.counts import Counts
 from maintenance_tool._models.field_records.scatter import Scatter, scatter_of
 from maintenance_tool._models.field_records.surface import SHAPES, weibull_renewals
+from maintenance_tool._models.splines import spline
 
 FEWEST_RENEWALS = 5  # for a shape as well as a scale
 WIDEST_SHAPES = 8.0  # a shape whose interval spans more than this factor is not worth a name
@@ -201,10 +202,8 @@ class Ridge:
 
     def smoothed(self) -> Ridge:
         """The same crest at many more shapes."""
-        from scipy.interpolate import CubicSpline
-
         shapes = np.linspace(self.shape[0], self.shape[-1], 4001)
-        scale, value, bend = CubicSpline(self.shape, [self.scale, self.value, np.log(self.curvature)], axis=1)(shapes)
+        scale, value, bend = spline(self.shape, [self.scale, self.value, np.log(self.curvature)])(shapes)
         return Ridge(shapes, scale, value, np.exp(bend))
 
     def within(self, wider: Ridge) -> Ridge:

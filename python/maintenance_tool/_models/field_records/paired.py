@@ -26,6 +26,7 @@ from maintenance_tool._models.field_records.direct import FEWEST_RENEWALS, WIDES
 from maintenance_tool._models.field_records.scatter import Scatter, between_sites
 from maintenance_tool._models.field_records.surface import SHAPES
 from maintenance_tool._models.field_records.visits import Loss
+from maintenance_tool._models.splines import spline
 
 LOG_SHAPES = np.linspace(math.log(SHAPES[0]), math.log(SHAPES[1]), 25)
 _SHAPES = np.exp(LOG_SHAPES)
@@ -134,8 +135,6 @@ def fit_paired(
     lives: Lives, confidence: float = 0.95, shape: float | None = None, shape_error: float = 0.0
 ) -> DirectFit:
     """The fit of the scale, and of the shape unless it is given; or NoAnswerError with the reason."""
-    from scipy.interpolate import CubicSpline
-
     failures = lives.failures.sum()
     if not failures:
         raise NoAnswerError("no renewal was recorded of a worn part whose age is known")
@@ -149,8 +148,8 @@ def fit_paired(
         shape, shape_error = _best_shape(ridge, failures)
         shapes = ridge.extent(_margins(confidence)[1] ** 2 / 2)[0]
 
-    at, crest = math.log(shape), CubicSpline(LOG_SHAPES, log_scales)
-    share = np.exp(CubicSpline(LOG_SHAPES, np.log(lives.exposure), axis=1)(at))
+    at, crest = math.log(shape), spline(LOG_SHAPES, log_scales)
+    share = np.exp(spline(LOG_SHAPES, np.log(lives.exposure))(at))
     expected = np.maximum(failures * share / share.sum(), 1e-9)
     dispersion, spread, freedom = between_sites(
         lives.failures - expected, expected, shape * expected, expected[:, None]

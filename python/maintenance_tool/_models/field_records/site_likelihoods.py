@@ -15,6 +15,7 @@ from maintenance_tool._models.field_records.scatter import variance_ratio
 from maintenance_tool._models.field_records.site_factors import Likelihood
 from maintenance_tool._models.field_records.surface import weibull_renewals
 from maintenance_tool._models.field_records.visits import Crt, Visits
+from maintenance_tool._models.splines import spline
 
 _STEP = 1e-4
 _NODES = np.arange(-2.0, 3.0)
@@ -68,11 +69,9 @@ def of_counts(counts: Counts, between: Weibull, added: Added | None = None) -> L
 
 def of_lives(lives: Lives, sites: Ints) -> Likelihood:
     """For parts that were followed. `sites` numbers the rows of `lives`."""
-    from scipy.interpolate import CubicSpline
-
     watched = lives.exposure[:, 0] > 0
     lives = lives.only(watched)
-    exposure, rate = (CubicSpline(LOG_SHAPES, each, axis=1) for each in (np.log(lives.exposure), lives.log_rate))
+    exposure, rate = (spline(LOG_SHAPES, each) for each in (np.log(lives.exposure), lives.log_rate))
 
     def at(shape: float, scales: Floats) -> Floats:
         power, failed = np.exp(shape), lives.failures

@@ -15,6 +15,8 @@ from maintenance_tool._lifetimes.distributions import Weibull
 LARGEST_SCORE = 200.0
 _LARGEST_HAZARD = 1e200
 _ASYMPTOTIC = 600.0  # exp of a larger cumulative hazard is close to overflow
+_SHORT = 0.5  # the share by which the age, and about the cumulative hazard, may grow in a short spell
+_NODES, _WEIGHTS = (np.array(np.polynomial.legendre.leggauss(7)) + np.array([[1], [0]])) / 2
 
 
 @dataclass(frozen=True)
@@ -66,17 +68,24 @@ def age_after(base: Weibull, score: ArrayLike, start: ArrayLike, added: Floats) 
 def time_survived(base: Weibull, score: ArrayLike, start: ArrayLike, stop: ArrayLike) -> Floats:
     """The mean time that a unit working at `start` runs before `stop`: the integral of exp(H(start) - H(t)).
 
-    It is a difference of incomplete gamma functions, taken from whichever tail keeps its digits.
+    It is a difference of incomplete gamma functions, taken from whichever tail keeps its digits. Over a short
+    spell Gauss's rule keeps more, and is many times faster.
     """
     score, start, stop = np.broadcast_arrays(score, start, stop)
     low, high = _cumulative(base, score, start), _cumulative(base, score, stop)
     power = float(1 / base.shape)
     time = np.array(stop - start, dtype=float)
     at_risk, worn = high - low > 1e-9, low >= _ASYMPTOTIC
+    short = at_risk & ~worn & (high - low < 1) & (time * max(1 / power, 1.0) < _SHORT * start)
+    growth = np.expm1(np.log1p(_NODES[:, None] * (time[short] / start[short])) / power)
+    time[short] *= _WEIGHTS @ np.exp(-low[short] * growth)
+    at_risk &= ~short
     for chosen, tail, sign in (
-        (at_risk & (low < power), special.gammainc, 1),
-        (at_risk & (low >= power) & ~worn, special.gammaincc, -1),
+        (at_risk & (low < max(power, 1.0)), special.gammainc, 1),
+        (at_risk & (low >= max(power, 1.0)) & ~worn, special.gammaincc, -1),
     ):
+        if not chosen.any():
+            continue
         share = sign * (tail(power, high[chosen]) - tail(power, low[chosen]))
         log_mean = np.log(base.scale) + special.gammaln(1 + power) - power * np.log(risk_factor(score[chosen]))
         with np.errstate(divide="ignore"):

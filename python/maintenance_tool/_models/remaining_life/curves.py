@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintenance_tool._arrays import Floats
+from maintenance_tool._models.splines import rising_curve
 
 NOISE_FREEDOM = 8.0  # units differ in their noise, which makes the likelihood Student's with so many degrees
 _TRACED = (1 - np.cos(np.linspace(0, np.pi, 15))) / 2  # shares of a life, close together at its two ends
@@ -58,17 +59,13 @@ ONSET = Curve("onset", _onset, -0.5, 4.0)
 
 def traced_curve(used: Floats, level: Floats) -> Curve:
     """The fleet's mean course, whatever its form, such as running in, steady wear and a last steep rise."""
-    from scipy.interpolate import PchipInterpolator
-    from scipy.optimize import isotonic_regression
-
     band = np.searchsorted(_TRACED[1:-1], used)
     counts = np.bincount(band)
     shares, means = (np.bincount(band, each)[counts > 0] / counts[counts > 0] for each in (used, level))
     if len(shares) < 2:
         return Curve("traced", _power, -1.0, 1.0)
-    means = isotonic_regression(means, weights=counts[counts > 0]).x
     along = np.linspace(0, 1, 401)
-    course = np.maximum.accumulate(PchipInterpolator(shares, means)(along))
+    course = np.maximum.accumulate(rising_curve(shares, means, counts[counts > 0].astype(float))(along))
     course = course - course[0] + (0.02 * np.ptp(course) + 1e-9) * along  # it must never stand still
     course /= course[-1]
     slopes = np.diff(course, append=1)
@@ -100,21 +97,30 @@ def summed(wear: Floats, level: Floats, count: Floats, wander: Floats | float) -
     Variances are in units of the noise of one reading.
     """
     left = np.maximum(1 - wear, 1e-9)
-    earlier, variance, determinant = 1.0, 0.0, 1.0
-    of_s = of_e = of_x = ss = se = ee = sx = ex = xx = np.zeros(())
+    shape = np.broadcast_shapes(left.shape[1:], level.shape[1:], np.shape(wander))
+    # The filter runs on s, e and x together, and in place: fresh arrays would cost more than the arithmetic.
+    expected, new, weighted, by_s = np.zeros((4, 3, *shape))
+    by_e, xx = np.zeros((2, *shape)), np.zeros(shape)
+    earlier, variance, determinant = 1.0, np.zeros(shape), np.ones(shape)
     for s, x, n in zip(left, level, count, strict=True):
         kept = s / earlier
-        variance = kept * (kept * variance + wander * (earlier - s))
+        variance *= kept
+        variance += wander * (earlier - s)
+        variance *= kept
         spread = 1 + n * variance
-        weight = n / spread
-        of_s, of_e, of_x = kept * of_s, kept * of_e, kept * of_x
-        new_s, new_e, new_x = s - of_s, 1 - s - of_e, x - of_x
-        by_s, by_e, by_x = weight * new_s, weight * new_e, weight * new_x
-        ss, se, ee = ss + by_s * new_s, se + by_s * new_e, ee + by_e * new_e
-        sx, ex, xx = sx + by_s * new_x, ex + by_e * new_x, xx + by_x * new_x
-        of_s, of_e, of_x = of_s + variance * by_s, of_e + variance * by_e, of_x + variance * by_x
-        earlier, variance, determinant = s, variance / spread, determinant * spread
-    return Sums(ss, se, ee, sx, ex, xx, np.log(determinant))
+        expected *= kept
+        new[0], new[1], new[2] = s, 1 - s, x
+        new -= expected
+        np.multiply(new, n / spread, out=weighted)
+        by_s += weighted[0] * new
+        by_e += weighted[1] * new[1:]
+        xx += weighted[2] * new[2]
+        weighted *= variance
+        expected += weighted
+        variance /= spread
+        determinant *= spread
+        earlier = s
+    return Sums(by_s[0], by_s[1], by_e[0], by_s[2], by_e[1], xx, np.log(determinant))
 
 
 @dataclass(frozen=True)

@@ -141,7 +141,7 @@ class Histories:
         count = self.count[-2:].sum(axis=0)
         return (self.level * self.count)[-2:].sum(axis=0) / np.where(count > 0, count, np.nan)
 
-    def part(self, chosen: slice | Bools) -> Histories:
+    def part(self, chosen: slice | Bools | Ints) -> Histories:
         """Some of the histories."""
         return Histories(self.age[:, chosen], self.level[:, chosen], self.count[:, chosen])
 

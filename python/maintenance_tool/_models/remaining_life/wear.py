@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,7 @@ from scipy import special
 from maintenance_tool._arrays import Floats
 from maintenance_tool._models.remaining_life.curves import NOISE_FREEDOM, Curve, Sums, levels, log_likelihood, summed
 from maintenance_tool._models.remaining_life.index import Histories
+from maintenance_tool._models.splines import spline
 
 _WANDERS = (0, 1, 3, 10, 30, 100, 300, 1000)
 _BENDS = 16
@@ -18,7 +20,7 @@ _LEAST_NOISE = 0.005**2  # even exact readings follow no curve exactly
 _LEAST_SCATTER = 0.01**2 * np.eye(2)
 _NODES, _FINE_NODES = (np.linspace(-2.7, 2.7, count) for count in (7, 19))  # bends, in spreads from the usual one
 _EVERY = 6  # of the times ahead
-_CHUNK = 48  # histories at once, which stay in the processor's cache
+_CHUNK = 16  # histories at once, which stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -143,24 +145,41 @@ def evidence(wear: Wear, seen: Histories, age: Floats, times: Floats) -> Floats:
 
     It is worked out for some lives and bends. Splines give the rest, on a root of the misfit, which is nearly straight.
     """
-    from scipy.interpolate import CubicSpline
-
-    steps = np.arange(0, len(times), _EVERY)
-    along = CubicSpline(steps, np.eye(len(steps)))(np.arange(len(times) - 1) + 0.5).T
-    across = CubicSpline(_NODES, np.eye(len(_NODES)))(_FINE_NODES)
-    ahead, rounding = np.maximum(times[steps], times[1] / 100), 4 * NOISE_FREEDOM
-    result = np.empty((len(age), len(times) - 1))
+    along, across = _splines(len(times))
+    ahead, rounding = np.maximum(times[::_EVERY], times[1] / 100), 4 * NOISE_FREEDOM
+    result, order = np.empty((len(age), len(times) - 1)), np.argsort(seen.entries)  # a chunk's histories are alike
+    both = np.empty((2, _CHUNK * len(_FINE_NODES), len(times) - 1))
     for first in range(0, len(age), _CHUNK):
-        rows = slice(first, first + _CHUNK)
+        rows = order[first : first + _CHUNK]
         part, life = seen.part(rows), age[rows, None, None] + ahead
         bend, start, end = wear.expected(life, _NODES[:, None])
         read = slice(-max(int(part.entries.max()), 1), None)
         ages, level, count = (each[read, :, None, None] for each in (part.age, part.level, part.count))
         sums = summed(wear.curve.wear(ages / life, bend), level, count, wear.wander)
         found = levels(sums, start, end, wear.scatter, wear.noise)
-        misfit = (across @ np.sqrt(found.misfit + rounding) @ along) ** 2 - rounding
-        joint = log_likelihood(misfit, across @ found.log_determinant @ along, part.entries[:, None, None])
-        joint -= _FINE_NODES[:, None] ** 2 / 2
+        # `log_likelihood` on the fine grid, in place. The bends' own weights ride on the determinant.
+        root = across @ np.sqrt((found.misfit + rounding) / NOISE_FREEDOM)
+        rest = -0.5 * (across @ found.log_determinant + _FINE_NODES[:, None] ** 2)
+        joint, other = (
+            np.matmul(each.reshape(-1, len(along)), along, out=out[: len(rows) * len(across)]).reshape(
+                len(rows), len(across), -1
+            )
+            for each, out in zip((root, rest), both, strict=True)
+        )
+        joint *= joint
+        joint -= rounding / NOISE_FREEDOM - 1
+        np.log(np.maximum(joint, 1.0, out=joint), out=joint)
+        joint *= -0.5 * (NOISE_FREEDOM + part.entries[:, None, None])
+        joint += other
         top = joint.max(axis=1)
-        result[rows] = top + np.log(np.exp(joint - top[:, None]).sum(axis=1))
+        joint -= top[:, None]
+        result[rows] = top + np.log(np.exp(joint, out=joint).sum(axis=1))
     return result
+
+
+@cache
+def _splines(times: int) -> tuple[Floats, Floats]:
+    """The matrices that carry values from some times to the middle of every step, and from some bends to more."""
+    steps = np.arange(0.0, times, _EVERY)
+    along = spline(steps, np.eye(len(steps)))(np.arange(times - 1) + 0.5)
+    return along, spline(_NODES, np.eye(len(_NODES)))(_FINE_NODES).T
