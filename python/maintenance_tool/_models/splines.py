@@ -23,7 +23,7 @@ class Cubic:
         """The curve or a derivative of it. The shape of `at` takes the place of the last axis."""
         piece = np.searchsorted(self._knots[1:-1], at, side="right")
         terms = polynomial.polyder(self._terms[..., piece], derivative)
-        return np.asarray(polynomial.polyval(at - self._knots[piece], terms, tensor=False))
+        return np.asarray(polynomial.polyval(np.asarray(at) - self._knots[piece], terms, tensor=False))
 
 
 def spline(knots: Floats, values: ArrayLike) -> Cubic:
@@ -36,9 +36,9 @@ def spline(knots: Floats, values: ArrayLike) -> Cubic:
         of_slopes[inner, 2 * piece + 1 - inner] += inverse[piece]
         of_chords[inner, piece] = 3 * inverse[piece]
     for row, first in ((0, 0), (-1, size - 3)):  # and the third at the two next to the ends
-        for piece, weight in ((first, inverse[first] ** 2), (first + 1, -(inverse[first + 1] ** 2))):
-            of_slopes[row, piece : piece + 2] += weight
-            of_chords[row, piece] = 2 * weight
+        for at, weight in ((first, inverse[first] ** 2), (first + 1, -(inverse[first + 1] ** 2))):
+            of_slopes[row, at : at + 2] += weight
+            of_chords[row, at] = 2 * weight
     return Cubic(knots, values, np.diff(values) * inverse @ np.linalg.solve(of_slopes, of_chords).T)
 
 

@@ -96,13 +96,12 @@ class FairModel:
             run, place = _runs(cuts[:, some].T.ravel())
             density = (thresholds[:, some] / intervals[some]).T.ravel()
             lives = (skipped[:, some].T.ravel()[run] + 1 + place) / density[run]
-            nodes = self._nodes(some.size, run // len(thresholds), lives)
+            plan, life, weight = self._nodes(some.size, run // len(thresholds), lives)
             batches.append(np.zeros((len(Cycle._fields), some.size)))
-            for first in range(0, nodes[0].size, most):  # one plan may have too many for a batch
+            for part in (slice(at, at + most) for at in range(0, plan.size, most)):  # one plan may fill many
                 self._on_batch()
-                plan, life, weight = (each[first : first + most] for each in nodes)
                 batches[-1] += self._inspected(
-                    plan, life, weight, thresholds[:, some], intervals[some], readings, discount
+                    plan[part], life[part], weight[part], thresholds[:, some], intervals[some], readings, discount
                 )
         return Cycle(*np.concatenate(batches, axis=1))
 
