@@ -8,14 +8,14 @@ from maintenance_tool._analyses import load
 from maintenance_tool._analyses.analysis import Analysis, analyse, example_inputs
 from maintenance_tool._analyses.handing_on import FINDINGS
 from maintenance_tool._analyses.lifetime_inputs import LIFETIME_TABLES
-from maintenance_tool._analyses.result import Chart
+from maintenance_tool._analyses.result import Chart, Result
 from maintenance_tool._errors import InputError
 from maintenance_tool._files.workbooks import Area, Cells
 from maintenance_tool._workbook import input_sheets, scenarios, sheet_charts, snapshot, supplier_view
 from maintenance_tool._workbook.analysis_sheet import AnalysisSheet
 from maintenance_tool._workbook.answer import show_result
 from maintenance_tool._workbook.banner import NOT_DONE, status_name
-from maintenance_tool._workbook.contents import Contents
+from maintenance_tool._workbook.contents import Contents, example_contents
 from maintenance_tool._workbook.draft import Draft
 from maintenance_tool._workbook.input_sheets import HIDDEN_SHEET
 from maintenance_tool._workbook.names import CHOSEN_FILE, FOLDER, SCENARIO_STORE, VERSION_NAME, part_name, table_name
@@ -71,7 +71,7 @@ def study_draft(analyses: Sequence[Analysis], contents: Contents, with_buttons: 
             draft.put(name, value)
     _draw_comments(draft, analyses, contents)
     if with_buttons:
-        _draw_answers(draft, analyses, sheets, is_empty=not contents.tables)
+        _draw_answers(draft, analyses, sheets, contents)
     draft.sheets[analyses[0].sheet].activate()
     return draft
 
@@ -93,31 +93,50 @@ def _draw_version(draft: Draft) -> None:
         draft.cell(Area(HIDDEN_SHEET, row, 2), value, name=name)
 
 
-def _draw_answers(draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, AnalysisSheet], is_empty: bool) -> None:
+def _draw_answers(
+    draft: Draft, analyses: Sequence[Analysis], sheets: dict[str, AnalysisSheet], contents: Contents
+) -> None:
+    """Each sheet gets the charts of its example, filled with its own result."""
     draft.sheet(sheet_charts.SHEET)
-    data, free_column = None, 1
+    data, free_column, examples = None, 1, example_contents(analyses)
     for row, analysis in enumerate(analyses, 5):
+        result = _result(draft, analysis)
+        if isinstance(result, Result) and contents.inputs(analysis) == examples.inputs(analysis):
+            example = result
+        else:
+            example = analyse(analysis, example_inputs(analysis))
         charts: list[tuple[Chart, Area]] = []
-        for chart in analyse(analysis, example_inputs(analysis)).charts:
+        for chart in example.charts:
             data = sheet_charts.data_area(chart, data)
             charts.append((chart, data))
             draft.name(part_name(analysis, f"chart.{len(charts)}"), data)
         keys = "\n".join(chart.key for chart, _ in charts)
         draft.cell(Area(HIDDEN_SHEET, row, 2), keys, name=part_name(analysis, "charts"))
         sheets[analysis.name].draw_answer(charts)
-        free_column = _calculate(draft, analysis, charts, free_column)
-        if is_empty:  # no mistake has been made yet; and LibreOffice keeps the titles that it finds on opening
+        free_column = _show(draft, analysis, result, charts, free_column)
+        if not contents.tables:  # no mistake has been made yet; and LibreOffice keeps the titles that it finds on opening
             draft.put(status_name(analysis.name), "Fill in the shaded cells and press Calculate.")
             for chart, area in charts:
                 sheet_charts.write_titles(draft, area, chart)
 
 
-def _calculate(draft: Draft, analysis: Analysis, charts: Sequence[tuple[Chart, Area]], free_column: int) -> int:
-    """Show the results of the draft's own inputs, as the Calculate button would."""
+def _result(draft: Draft, analysis: Analysis) -> Result | InputError:
     try:
-        result = analyse(analysis, read_study(draft, analysis))
+        return analyse(analysis, read_study(draft, analysis))
     except InputError as error:
-        draft.put(status_name(analysis.name), f"{NOT_DONE}. {error}"[:500])
+        return error
+
+
+def _show(
+    draft: Draft,
+    analysis: Analysis,
+    result: Result | InputError,
+    charts: Sequence[tuple[Chart, Area]],
+    free_column: int,
+) -> int:
+    """Show a result as the Calculate button would."""
+    if isinstance(result, InputError):
+        draft.put(status_name(analysis.name), f"{NOT_DONE}. {result}"[:500])
         for _, area in charts:
             sheet_charts.fill_chart(draft, area, None)
         return snapshot.draw_flag(draft, analysis, free_column, calculated=False)

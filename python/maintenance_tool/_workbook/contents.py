@@ -13,6 +13,7 @@ from maintenance_tool._files.workbooks import Area, Book, Cells
 from maintenance_tool._inputs.fields import Field, TableSpec, in_group, key
 from maintenance_tool._inputs.header import find_header
 from maintenance_tool._inputs.raw import BadCell, Grid, Row, is_blank
+from maintenance_tool._workbook.editable import cell_value
 from maintenance_tool._workbook.input_cells import ordered
 from maintenance_tool._workbook.names import SCENARIO_STORE, find, part_name, setting_name, table_area, table_name
 from maintenance_tool._workbook.package import Comment
@@ -39,6 +40,14 @@ class Contents:
     def table(self, analysis: Analysis | None, spec: TableSpec) -> Cells:
         """A table in the sheet's order of columns, with the user's own columns last."""
         return arranged(spec, self.tables.get(table_name(analysis, spec), []))
+
+    def inputs(self, analysis: Analysis) -> list[Cells]:
+        """All that an analysis reads, as cells would hold it, for a comparison."""
+        blocks: list[Cells] = []
+        for owner in filter(None, (analysis, analysis.borrows)):
+            blocks.append([[self.cells.get(setting_name(owner, setting)) for setting in owner.all_settings]])
+            blocks += [self.table(owner, spec) for spec in owner.tables]
+        return [[list(map(cell_value, row)) for row in block] for block in blocks]
 
     def table_comments(self, analysis: Analysis | None, spec: TableSpec) -> dict[tuple[int, int], Comment]:
         """A table's comments, by their offset in the sheet's order of columns."""
