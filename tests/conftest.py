@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -5,10 +6,16 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
+from maintenance_tool._analyses.analysis import analyse
 from maintenance_tool._cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # workbooks are many small objects, which the collector would walk again and again
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 os.environ["MAINTENANCE_TOOL_PROGRESS_AFTER"] = "never"  # or output and calls to Excel would depend on the time taken
@@ -51,8 +58,32 @@ def pytest_runtest_makereport():
     return report
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def plain_study(tmp_path_factory):
     path = tmp_path_factory.mktemp("plain") / "study.xlsx"
     assert main(["new", str(path)]) == 0
-    return path
+    content = path.read_bytes()
+    yield path
+    assert path.read_bytes() == content, "A test has changed the study that others share."
+
+
+def spelt(raw):
+    tables = {name: (grid.cells(), grid.source, grid.sheet, grid.warnings) for name, grid in raw.tables.items()}
+    return repr((raw.settings, tables, raw.note, raw.is_example, raw.borrowed and spelt(raw.borrowed)))
+
+
+@pytest.fixture(scope="session")
+def _results_of_builds():
+    return {}
+
+
+@pytest.fixture
+def quick_builds(_results_of_builds, monkeypatch):
+    """Each new .xlsm shows every analysis. With this, inputs that an earlier build had are not worked out again."""
+
+    def remembered(analysis, raw, *progress):
+        if (key := (analysis.run, spelt(raw))) not in _results_of_builds:
+            _results_of_builds[key] = analyse(analysis, raw, *progress)
+        return _results_of_builds[key]
+
+    monkeypatch.setattr("maintenance_tool._workbook.build.analyse", remembered)

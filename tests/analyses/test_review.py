@@ -70,6 +70,7 @@ def test_the_orders_and_the_band_by_year_and_component():
     assert data["money"]["result_so_far"] == pytest.approx(result, abs=20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lives", "least", "most"), [(1.0, 0.015, 0.085), (0.6, 0.8, 1)])
 def test_how_often_the_alarm_is_raised(lives, least, most):
     rng, alarms, shared = np.random.default_rng(3), [], {}

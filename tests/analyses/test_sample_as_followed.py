@@ -56,6 +56,7 @@ def test_a_sample_that_would_break_the_cap_is_made_larger(sample):
     assert answer["cost_per_day"] == plan["as_followed"]["cost_per_day"] < answer["plans"]["fixed_age"]["cost_per_day"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from copy import deepcopy
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -152,21 +153,23 @@ def test_on_onedrive_the_quote_goes_where_windows_keeps_documents(excel, tmp_pat
     assert excel.press("create_report").startswith(f"Wrote {moved}")
 
 
-@pytest.mark.parametrize("module", ["_buttons", "udfs", "_trial"])
-def test_no_excel_is_killed_when_python_ends(module):
+@cache
+def started_at_exit(statement):
     """The hook of xlwings looks for processes first. Here it would find the means to, and be seen doing it."""
     code = (
+        "import sys; sys.modules.update(pandas=None, matplotlib=None); "  # which xlwings would take long to load
         "import subprocess, support.engine; subprocess.CREATE_NO_WINDOW = 0; "
-        "subprocess.run = lambda command, **options: print(command); {}"
+        f"subprocess.run = lambda command, **options: print(command); {statement}"
     )
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, capture_output=True, text=True, check=True, env=environment).stdout
 
-    def printed(statement):
-        command = [sys.executable, "-c", code.format(statement)]
-        return subprocess.run(command, capture_output=True, text=True, check=True, env=environment).stdout
 
-    assert "tasklist" in printed("")
-    assert printed(f"import maintenance_tool.excel.{module}") == ""
+@pytest.mark.parametrize("module", ["_buttons", "udfs", "_trial"])
+def test_no_excel_is_killed_when_python_ends(module):
+    assert "tasklist" in started_at_exit("")
+    assert started_at_exit(f"import maintenance_tool.excel.{module}") == ""
 
 
 def test_nor_when_our_own_excel_is_closed(excel, monkeypatch):

@@ -10,7 +10,8 @@ from maintenance_tool._workbook.buttons import all_buttons
 from maintenance_tool._workbook.snapshot import STALE
 from maintenance_tool.excel._link import link_to
 from support.office import named_cell
-from support.rig import Rig, uno_python
+from support.rig import Rig
+from support.running_office import uno_python
 
 pytestmark = pytest.mark.skipif(not uno_python(), reason="LibreOffice with its uno module is not installed")
 COMPONENTS = "quote.components.table"
@@ -19,6 +20,7 @@ COMPONENTS = "quote.components.table"
 @pytest.fixture(scope="module")
 def office(tmp_path_factory):
     running = Rig(shipped("MaintenanceTool.xlsm"), tmp_path_factory.mktemp("office"))
+    running.backend.stop_drawing()
     running.click("Dashboard", "Calculate")
     running.status_without_add_in = running.excel["mt.quote.status"]
     running.backend.calculate()
@@ -187,6 +189,7 @@ def test_a_function_recalculates_after_an_edit_and_explains_its_error(office):
     assert reason == "MT_RENEWALS (hours): -5 is negative. Enter a number, at least 0."
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_the_workbook_as_libreoffice_saves_it_gives_the_same_figures_headless(office, tool):
     office.press("Dashboard", "Calculate", "quote")
     office.backend.save_copy(str(office.folder / "saved.xlsm"))
@@ -195,7 +198,7 @@ def test_the_workbook_as_libreoffice_saves_it_gives_the_same_figures_headless(of
     assert tool("new", "fresh.xlsm", "--from", office.folder / "saved.xlsm").code == 0
     assert tool("quote", "fresh.xlsm", "--json").json == engine
     stored = [
-        [list(row) for row in load_workbook(path)["Scenario store"].values]
+        [list(row) for row in load_workbook(path, read_only=True)["Scenario store"].values]
         for path in (office.folder / "saved.xlsm", "fresh.xlsm")
     ]
     assert len(stored[0]) > 40

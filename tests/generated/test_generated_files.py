@@ -14,6 +14,7 @@ VALUE = re.compile(rb"(?<=v>)-?[0-9.]+(?:[eE][-+]?[0-9]+)?(?=</)")
 REBUILD = 'is not a fresh build. Run "python -m maintenance_tool._build".'
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_the_committed_files_equal_a_fresh_build():
     """Computed values may differ in their last digits between processors; all else is compared byte for byte."""
     fresh = generated_files()
@@ -106,9 +107,10 @@ def test_the_vba_passes_both_linters():
 def test_each_linter_can_fail(linter, old, new):
     modules = our_modules(WORKBOOK)
     assert old in modules["MtBridge"]
-    assert linter in lint_findings({**modules, "MtBridge": modules["MtBridge"].replace(old, new)})
+    assert linter in lint_findings({**modules, "MtBridge": modules["MtBridge"].replace(old, new)}, linter)
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_the_build_for_import_functions_has_no_wrappers_and_names_our_module(tmp_path):
     path = tmp_path / "plain.xlsm"
     path.write_bytes(example_workbook(with_wrappers=False))

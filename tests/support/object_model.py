@@ -4,15 +4,13 @@ The test engine calls it directly, and the stand-in under Wine serves it over CO
 method as one call. How Excel treats values is imitated from its documentation and from reports by xlwings' users.
 """
 
+import pickle
 import re
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from types import SimpleNamespace
-
-from openpyxl import load_workbook
-from openpyxl.utils import range_boundaries
 
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._inputs.dates import serial
@@ -48,7 +46,12 @@ class MemoryBackend:
         self.extent = {}  # by sheet, how far its formats reach
         self.filters, self.table_filters = {}, {}  # by sheet, the rows that a filter hides
         if path:
+            from openpyxl import load_workbook  # not above: the Python of each button in LibreOffice imports this file
+
             self._load(load_workbook(path, data_only=True))
+
+    def __deepcopy__(self, memo):
+        return pickle.loads(pickle.dumps(self))  # much faster than the default
 
     def _load(self, book):
         self.names = {name: f"={each.attr_text}" for name, each in book.defined_names.items()}
@@ -285,8 +288,7 @@ class Worksheet(Filter):
         parts = first.split(self.Parent.Application.list_separator)
         if len(first) > LONGEST_ADDRESS or not all(re.fullmatch(r"[$A-Z0-9:]+", part) for part in parts):
             raise Refused(f"{first} is no address.")
-        corners = map(range_boundaries, parts)
-        return Range(self, *(Area(self.Name, t, x, b - t + 1, r - x + 1) for x, t, r, b in corners))
+        return Range(self, *(Area.parse(f"any!{part}")._replace(sheet=self.Name) for part in parts))
 
 
 class Range(Object):

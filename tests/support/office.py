@@ -1,23 +1,42 @@
 """LibreOffice as an independent calculator."""
 
+import atexit
+import shutil
 import subprocess
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 
 from maintenance_tool._reports.pdf import libreoffice
+from support.running_office import RunningOffice, command_line, uno_python
 
 needs_libreoffice = pytest.mark.skipif(not libreoffice(), reason="LibreOffice is not installed")
 
 
+@cache
+def _converter():
+    """One LibreOffice for all the tests of this process, as it takes longer to start than to convert a file."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    office = RunningOffice(Path(folder))
+    atexit.register(office.close)
+    return office.backend
+
+
 def converted(paths, kind="xlsx"):
     """The files as LibreOffice saves them."""
-    folder = Path(paths[0]).resolve().parent
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [libreoffice(), profile, "--headless", "--convert-to", kind, "--outdir", folder / "saved", *paths]
-    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, timeout=300, check=True)
-    return [folder / "saved" / Path(path).with_suffix(f".{kind}").name for path in paths]
+    folder = Path(paths[0]).resolve().parent / "saved"
+    targets = [folder / Path(path).with_suffix(f".{kind}").name for path in paths]
+    if uno_python():
+        for path, target in zip(paths, targets, strict=True):
+            _converter().convert(str(Path(path).resolve()), str(target))
+    else:
+        command = [*command_line(folder.parent), "--convert-to", kind, "--outdir", folder, *paths]
+        subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, timeout=300, check=True)
+    return targets
 
 
 def named_cell(book, name):

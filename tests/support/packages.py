@@ -97,9 +97,8 @@ def _formula_findings(text):
         yield f"formula: {text[:80]}"
 
 
-def lint_findings(modules):
-    """What the two VBA linters say, vbalidator for Windows and for the Mac."""
-
+def lint_findings(modules, only=None):
+    """What the two VBA linters say, vbalidator for Windows and for the Mac, or only the one of that name."""
     scripts = Path(sys.executable).parent
     with tempfile.TemporaryDirectory() as folder:
         for name, code in modules.items():
@@ -111,6 +110,7 @@ def lint_findings(modules):
             "vbalidator for the Mac": [*vbalidator, "--define", "MAC=True"],
         }
         runs = {
-            name: subprocess.run(line, cwd=folder, capture_output=True, text=True) for name, line in commands.items()
+            name: subprocess.run(commands[name], cwd=folder, capture_output=True, text=True)
+            for name in ([only] if only else commands)
         }
     return {name: run.stdout + run.stderr for name, run in runs.items() if run.returncode}

@@ -1,9 +1,9 @@
 """LibreOffice running the shipped VBA, against a stand-in for the xlwings add-in that starts a real Python.
 
-Run as a script, this is that Python: `rig.py press FOLDER` for a button, and `rig.py udf FOLDER` for a function.
+Each button and function gets a process of its own. To spare it the imports, that is forked from this script.
 """
 
-import json
+import gc
 import os
 import shutil
 import signal
@@ -11,12 +11,12 @@ import subprocess
 import sys
 import time
 import traceback
-from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 
-import xlsxwriter
-
-from maintenance_tool._reports.pdf import libreoffice
+from maintenance_tool._analyses import load_all
+from maintenance_tool.excel._xlwings import load_lean
+from support.running_office import OfficeBackend, RunningOffice
 
 STAND_IN = """Attribute VB_Name = "StandIn"
 Public Function GetConfig(key As String)
@@ -80,70 +80,34 @@ End Function
 """
 
 
-@cache
-def uno_python():
-    """A Python that can talk to LibreOffice, or None."""
-    for python in ("/usr/bin/python3", sys.executable) if libreoffice() and os.name == "posix" else ():
-        if os.path.exists(python) and subprocess.run([python, "-c", "import uno"], capture_output=True).returncode == 0:
-            return python
-    return None
-
-
-class OfficeBackend:
-    """The test engine's backend in LibreOffice: each method is one of uno_side.py."""
-
-    def __init__(self, folder):
-        script = Path(__file__).with_name("uno_side.py")
-        self.process = subprocess.Popen(
-            [uno_python(), script, pipe_name(folder)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-        )
-
-    def __getattr__(self, method):
-        return partial(self.request, method)
-
-    def request(self, *request):
-        print(json.dumps(request), file=self.process.stdin, flush=True)
-        reply = json.loads(self.process.stdout.readline())
-        assert "error" not in reply, reply["error"]
-        return reply["value"]
-
-
-def pipe_name(folder):
-    return "mt" + "".join(filter(str.isalnum, str(folder)))[-40:]
-
-
 class Rig:
     """A private LibreOffice with a copy of a workbook open."""
 
     def __init__(self, workbook, folder):
         from support.engine import Excel
 
-        self.folder = folder
-        self.office = subprocess.Popen(
-            [
-                libreoffice(), f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--norestore",
-                f"--accept=pipe,name={pipe_name(folder)};urp;",
-            ],
-            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True,
-        )  # fmt: skip
-        self.backend = OfficeBackend(folder)
+        self.folder, self.forker = folder, None
+        self.office = RunningOffice(folder)
+        self.backend = self.office.backend
         assert self.backend.load(str(shutil.copy(workbook, folder / "Study.xlsm")))
         self.excel = Excel(self.backend)
         self.buttons = {(sheet, caption): script for sheet, caption, script in self.backend.buttons()}
 
     def close(self):
-        os.killpg(self.office.pid, signal.SIGKILL)
-        self.backend.process.kill()
-        self.office.wait()
-        self.backend.process.communicate()
+        self.office.close()
+        if self.forker:
+            os.killpg(self.forker.pid, signal.SIGKILL)
+            self.forker.wait()
 
     def load_add_in(self):
-        launcher, tests = self.folder / "python", Path(__file__).parents[1]
-        launcher.write_text(
-            f'#!/bin/sh\nunset PYTHONHOME LD_LIBRARY_PATH\nPYTHONPATH="{tests}:{os.environ.get("PYTHONPATH", "")}" '
-            f'"{sys.executable}" -m support.rig "$1" "{self.folder}" 2>>"{self.folder}/errors"\n'
-            f'touch "{self.folder}/$1.done"\n'
-        )
+        for pipe in ("jobs", "press.running", "udf.running"):
+            os.mkfifo(self.folder / pipe)
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        with open(self.folder / "errors", "a") as errors:
+            command = [sys.executable, "-m", "support.rig", self.folder]
+            self.forker = subprocess.Popen(command, stderr=errors, env=environment, start_new_session=True)
+        launcher = self.folder / "python"
+        launcher.write_text(f'#!/bin/sh\ncd "{self.folder}"\necho "$1" >jobs\ncat "$1.running"\ntouch "$1.done"\n')
         launcher.chmod(0o755)
         assert self.backend.load(str(stand_in(self.folder)))
 
@@ -156,15 +120,17 @@ class Rig:
         done = self.folder / "press.done"
         done.unlink(missing_ok=True)
         self.click(sheet, caption)
+        assert not self.excel[f"mt.{place}.status"].startswith("Not done. The xlwings")
         deadline = time.monotonic() + 300
         while not done.exists() and time.monotonic() < deadline:
-            assert not self.excel[f"mt.{place}.status"].startswith("Not done. The xlwings")
-            time.sleep(0.1)
+            assert self.forker.poll() is None, (self.folder / "errors").read_text()
+            time.sleep(0.05)
         assert (self.folder / "errors").read_text() == ""  # on a Mac, anything here becomes an error box
         return self.excel[f"mt.{place}.status"]
 
 
 def stand_in(folder):
+    import xlsxwriter
     from pyopenvba import ExcelFile, VBAModuleKind
 
     path = folder / "stand-in.xlsm"
@@ -211,5 +177,18 @@ def _udf(folder):
     (folder / "answer").write_text(answer + "\n")
 
 
+def _serve(folder):
+    """A job holds its pipe open until it ends, which is what the launcher waits for."""
+    load_lean()
+    for module in ("openpyxl", "support.engine", "maintenance_tool.excel._buttons"):
+        import_module(module)
+    load_all()
+    gc.freeze()
+    with open(os.open(folder / "jobs", os.O_RDWR)) as jobs:
+        job = next(line.strip() for line in jobs if os.fork() == 0)
+    os.open(folder / f"{job}.running", os.O_WRONLY)
+    {"press": _press, "udf": _udf}[job](folder)
+
+
 if __name__ == "__main__":
-    {"press": _press, "udf": _udf}[sys.argv[1]](Path(sys.argv[2]))
+    _serve(Path(sys.argv[1]))

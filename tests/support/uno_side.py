@@ -12,6 +12,13 @@ from com.sun.star.beans import PropertyValue
 from com.sun.star.table import CellAddress
 
 CONTENTS = 1 | 2 | 4 | 16  # numbers, dates, text and formulas
+FILTERS = {
+    "ods": "calc8",
+    "pdf": "calc_pdf_Export",
+    "xls": "MS Excel 97",
+    "xlsm": "Calc MS Excel 2007 VBA XML",
+    "xlsx": "Calc MS Excel 2007 XML",
+}
 
 
 def options(**values):
@@ -39,6 +46,17 @@ class Office:
         )
         self.book = document if path.endswith(".xlsm") else self.book
         return document is not None
+
+    def stop_drawing(self):
+        """Formulas are still worked out at once."""
+        self.book.IsUndoEnabled = self.book.IsAdjustHeightEnabled = False
+        self.book.lockControllers()
+        self.book.CurrentController.Frame.ContainerWindow.Visible = False
+
+    def convert(self, path, target):
+        document = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, options(Hidden=True))
+        document.storeToURL(uno.systemPathToFileUrl(target), options(FilterName=FILTERS[target.rpartition(".")[2]]))
+        document.close(True)
 
     def quit(self):
         for document in list(self.desktop.Components.createEnumeration()):

@@ -17,15 +17,25 @@ RELEASED = Path(__file__).with_name("released")
 QUICK = ("--json", "--set", "runs=0", "--set", "sensitivity_range=0")
 
 
-@pytest.fixture
-def book(plain_study, tool):
+def own_study(plain_study):
     book = load_workbook(plain_study)
     named_cell(book, "mt.quote.note").value = "From the site visit."
     return book
 
 
 @pytest.fixture
-def quote(tool, book):
+def book(plain_study, tool):
+    return own_study(plain_study)
+
+
+@pytest.fixture(scope="module")
+def unedited(plain_study, tmp_path_factory):
+    own_study(plain_study).save(path := tmp_path_factory.mktemp("unedited") / "study.xlsx")
+    return path
+
+
+@pytest.fixture
+def quote(tool, book, unedited):
     """Saves the book, and gives its cost and the warnings that the unedited one lacks."""
 
     def run(path="edited.xlsx"):
@@ -34,7 +44,7 @@ def quote(tool, book):
         answer = tool("quote", path, *QUICK).json
         return answer["proposed"]["trmc"], " ".join(answer["warnings"])
 
-    clean, warnings = run()
+    clean, warnings = run(unedited)
     assert warnings == ""
     run.clean = clean
     return run
@@ -182,6 +192,7 @@ def test_a_column_is_read_beside_a_table_and_named_apart_from_it(book, quote):
         cells[0].value = cells[1].value = None
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_tables_of_version_1_that_share_rows_are_pointed_out(tool):
     old = load_workbook(RELEASED / "study-1.xlsm", data_only=True)
     assert "share their rows" not in tool("quote", RELEASED / "study-1.xlsm", *QUICK).err
@@ -193,6 +204,7 @@ def test_tables_of_version_1_that_share_rows_are_pointed_out(tool):
     assert "share their rows" not in tool("quote", "fresh.xlsm", *QUICK).err
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_moving_keeps_own_columns_and_comments_and_lists_the_rest(tool, book):
     costs, header = book["Other costs of ownership"], named_cell(book, "quote.components.table")
     end = 2 + Area.parse(book.defined_names["quote.cost_lines.table"].attr_text).columns

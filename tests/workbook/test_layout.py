@@ -22,6 +22,7 @@ def table_sheets(path):
     return [book.locate(name).sheet for name in book.names if name.endswith(".table") and not name.startswith("mt.")]
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_a_study_of_version_1_moves_whole_to_a_sheet_for_each_table(tool):
     old = RELEASED / "study-1.xlsm"
     assert len(set(table_sheets(old))) < len(table_sheets(old))

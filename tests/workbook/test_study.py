@@ -8,7 +8,6 @@ from openpyxl import load_workbook
 
 from maintenance_tool._analyses import QUESTIONS, load, load_all
 from maintenance_tool._analyses.analysis import checked_inputs
-from maintenance_tool._cli import main
 from maintenance_tool._files.access import shipped
 from maintenance_tool._files.workbooks import open_book
 from maintenance_tool._workbook.build import study_draft
@@ -19,11 +18,9 @@ from support.office import named_cell
 WORKBOOK = shipped("MaintenanceTool.xlsm")
 
 
-@pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    path = tmp_path_factory.mktemp("study") / "study.xlsx"
-    assert main(["new", str(path)]) == 0
-    return path
+@pytest.fixture
+def study(plain_study):
+    return plain_study
 
 
 def edited(study, **cells):
@@ -97,6 +94,7 @@ def test_a_study_that_lacks_a_newer_input_still_opens(tool, study):
     assert tool("quote", "older.xlsx", "--json").json["best"]["trmc"] == pytest.approx(205_728.8, abs=0.05)
 
 
+@pytest.mark.usefixtures("quick_builds")
 def test_from_carries_every_input_even_a_faulty_one(tool, study):
     book = edited(study, customer="Café 1-3", quote_date=datetime(2027, 3, 1), downtime_cost="soon", labour_rate=80)
     header = named_cell(book, "library.table")

@@ -6,6 +6,7 @@ import pytest
 from support.work_orders import files, simulate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "scale", "positions", "spread"), [(2.0, 26_600, 45, 0), (2.0, 26_600, 45, 0.2), (1.1, 340_000, 600, 0.2)]
 )

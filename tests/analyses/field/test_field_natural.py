@@ -215,6 +215,7 @@ def test_the_unit_of_time_changes_only_the_scale(tool):
         assert tenth[name] * factor == pytest.approx(plain[name], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_natural_life(tool):
     wear = SHORT_WARNING
     rng, sites, orders = np.random.default_rng(3), [], []

@@ -78,6 +78,7 @@ def test_few_sites_are_no_proof_that_sites_are_alike(tool, sites):
     assert "too thin a record to price on" in ran.err
 
 
+@pytest.mark.slow
 def test_the_price_covers_new_sites_that_differ(tool):
     """benchmarks/price_cover.py measures this closely."""
     fleet = Fleet(diverts(116), 17, 0.3)

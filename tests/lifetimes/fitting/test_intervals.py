@@ -18,6 +18,7 @@ def highest(height, low, high):
     return -optimize.minimize_scalar(lambda x: -height(np.exp(x)), bounds=np.log([low, high]), method="bounded").fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["running", "late entry", "inspections"])
 def test_intervals_cover_the_truth_in_200_samples(design):
     truth = {"shape": 2.2, "scale": 1000, "mean_life": 1000 * special.gamma(1 + 1 / 2.2)}

@@ -54,6 +54,7 @@ def test_the_largest_gap_is_the_kolmogorov_smirnov_distance():
     assert observed(life_data(ages, np.ones(40))).largest_gap(Weibull(1.5, 1)) == approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("design", "samples"), [("running", 300), ("late entry", 300), ("inspections", 100)])
 def test_a_true_weibull_life_is_seldom_rejected(design, samples):
     chances = np.array([p_value(simulated_data(design, seed)) for seed in range(samples)])

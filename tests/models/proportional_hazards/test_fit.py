@@ -47,6 +47,7 @@ def test_without_covariates_it_is_the_weibull_fit():
     assert (fit.shape, fit.scale, fit.log_likelihood) == pytest.approx((plain.shape, plain.scale, plain.log_likelihood))
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_parameters_at_the_stated_rate():
     covered, estimates = [], []
     for seed in range(600):
@@ -130,5 +131,6 @@ def test_selection_keeps_the_covariates_that_act(idle):
     assert aic(selection.fits[selection.chosen]) == min(map(aic, selection.fits.values()))
 
 
+@pytest.mark.slow
 def test_useless_covariates_are_seldom_used():
     assert np.mean([bool(selection_for(seed, 80, [0, 0, 0]).chosen) for seed in range(200)]) < 0.1

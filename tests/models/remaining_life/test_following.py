@@ -74,6 +74,7 @@ def test_limits_are_widened_as_far_as_the_lives_left_out_need(stretch):
     assert (np.mean(looks.left < outlook.quantile(0.05)) > 0.06) == (stretch < 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["exponential", "straight", "onset"])
 def test_limits_hold_fresh_units_and_beat_age(shape):
     both = wearing_fleet(1, shape, ended=50, running=500, step=100, sensors=3, noise=0.07)
@@ -103,6 +104,7 @@ def test_survivors_that_are_worn_do_not_lengthen_the_life(options):
     assert (lesson.changed_when_worn(), after.lifespan.partial) == (not options["running"], bool(options["running"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sudden", [0, 0.25])
 def test_the_predicted_cost_is_what_the_advice_costs(sudden):
     costs, step = Costs(1000, 5000), 100
