@@ -2,7 +2,12 @@ import ast
 import subprocess
 import sys
 import tomllib
+from functools import cache
+from importlib.metadata import packages_distributions
 from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import maintenance_tool
 from maintenance_tool.excel._computer import XLWINGS_VERSION
@@ -10,6 +15,8 @@ from maintenance_tool.excel._computer import XLWINGS_VERSION
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "python" / "maintenance_tool"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+EXTRAS = PROJECT["optional-dependencies"]
+PYWIN32 = {"pythoncom", "win32api", "win32com", "win32event", "win32gui", "winerror"}  # xlwings brings it on Windows
 LAYERS = (
     "_lifetimes",
     "_models",
@@ -24,6 +31,7 @@ LAYERS = (
     "_build",
     "_cli",
 )
+homes = cache(packages_distributions)
 
 
 def imports(path):
@@ -42,8 +50,32 @@ def test_imports_run_one_way_and_only_excel_knows_xlwings():
                 assert package != "maintenance_tool" or not set(inner[:1]) & set(LAYERS[rank + 1 :]), (path, inner)
 
 
-def test_xlwings_is_pinned():
+def distributions(requirements):
+    return {canonicalize_name(Requirement(line).name) for line in requirements}
+
+
+def imported_from(folder):
+    """The distributions that a folder's code imports. A module that none of those installed has stands for itself."""
+    modules = {name[0] for path in folder.rglob("*.py") for name in imports(path)}
+    ours = {path.stem for top in ("python", "tests", "windows", "benchmarks") for path in (ROOT / top).iterdir()}
+    foreign = modules - ours - sys.stdlib_module_names - PYWIN32
+    return {canonicalize_name(name) for module in foreign for name in homes().get(module, [module])}
+
+
+def test_the_product_imports_what_it_declares_and_no_more():
+    declared = distributions([*PROJECT["dependencies"], *EXTRAS["plot"]])
+    only_for_rebuilding = {"pyopenvba"}
+    for_a_templates_logo = {"pillow"}  # without it, openpyxl drops the pictures of a workbook that it loads
+    assert imported_from(SOURCE) - only_for_rebuilding | for_a_templates_logo == declared
     assert f"xlwings=={XLWINGS_VERSION}" in PROJECT["dependencies"]
+
+
+def test_the_tests_import_what_is_declared_for_them_and_no_more():
+    imported, declared = imported_from(ROOT / "tests"), distributions(EXTRAS["test"])
+    run_as_programs = {"ipykernel", "pytest-xdist", "pyvbaanalysis", "vbalidator"}
+    in_libreoffice = {"com", "uno"}
+    assert imported - in_libreoffice <= declared | distributions(PROJECT["dependencies"])
+    assert declared - run_as_programs <= imported | imported_from(SOURCE)
 
 
 def test_a_quote_loads_no_heavy_library(tmp_path):

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -93,7 +94,10 @@ class MemoryBackend:
         self.formulas[sheet, row, column] = formula
 
     def filled(self, sheet, row, column, rows, columns):
-        return [(r, c) for r, c in self.values[sheet] if row <= r < row + rows and column <= c < column + columns]
+        values, end, right = self.values[sheet], row + rows, column + columns
+        if rows * columns < len(values):
+            return list(filter(values.__contains__, product(range(row, end), range(column, right))))
+        return [(r, c) for r, c in values if column <= c < right and row <= r < end]
 
     def clear(self, sheet, *where):
         for cell in self.filled(sheet, *where):
