@@ -8,9 +8,11 @@ import math
 import subprocess
 import sys
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import pandas
 from openpyxl import load_workbook
 
 import maintenance_tool
@@ -53,6 +55,15 @@ for command in QUESTIONS:
 tool("new", "plain.xlsx", "--example", "site")
 results["site"] = json.loads(tool("quote", "plain.xlsx", "--set", "language=de", "--json", "-o", "site.xlsx"))
 assert load_workbook("site.xlsx").sheetnames
+
+parts = pandas.DataFrame({"Component": ["Belt"], "Positions": 10, "Unit price": 50, "CRT": 0, "Mean": 8000})
+results["frame"] = answer = maintenance_tool.quote(example=True, components=parts.assign(Distribution="exponential"))
+assert math.isclose(answer["components"][0]["renewals"], 10 * 40_000 / 8000, rel_tol=1e-3)
+assert answer["headline"][:20] in answer.summary() and "<table" in answer._repr_html_()
+assert answer.tables and all(isinstance(each, pandas.DataFrame) for each in answer.tables.values())
+if find_spec("matplotlib"):
+    for chart in answer.charts:
+        answer.plot(chart).figure.savefig(f"{chart}.png")
 
 found = dict(figures(results))
 assert len(found) > 1000

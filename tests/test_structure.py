@@ -72,10 +72,10 @@ def test_the_product_imports_what_it_declares_and_no_more():
 
 def test_the_tests_import_what_is_declared_for_them_and_no_more():
     imported, declared = imported_from(ROOT / "tests"), distributions(EXTRAS["test"])
-    run_as_programs = {"ipykernel", "pytest-xdist", "pyvbaanalysis", "vbalidator"}
+    run_as_programs = {"ipykernel", "mypy", "pytest-xdist", "pyvbaanalysis", "vbalidator"}
     in_libreoffice = {"com", "uno"}
     assert imported - in_libreoffice <= declared | distributions(PROJECT["dependencies"])
-    assert declared - run_as_programs <= imported | imported_from(SOURCE)
+    assert declared - run_as_programs <= imported | imported_from(SOURCE) | imported_from(ROOT / "windows")
 
 
 def test_a_quote_loads_no_heavy_library(tmp_path):

@@ -37,10 +37,10 @@ def assemble(folder: Path, version: str, options: argparse.Namespace) -> None:
     shared = Path(shutil.which("makensis") or "").resolve().parents[1] / "share"
     (licences / "nsis").mkdir()
     shutil.copy(next(shared / name for name in _NSIS_LICENCES if (shared / name).is_file()), licences / "nsis")
-    runtime.finish(python)
     sys.path.append(str(python / "packages"))  # for markdown-it-py, which is pure Python and in the lock
     sys.dont_write_bytecode = True
     write_manual(ROOT, folder / "manual")
+    runtime.finish(python)
     (folder / "maintenance-tool.cmd").write_bytes(_script("maintenance-tool.cmd"))
     longest = max((str(path.relative_to(folder)) for path in folder.rglob("*")), key=len)
     if len(longest) > _LONGEST_PATH:

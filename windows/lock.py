@@ -35,10 +35,13 @@ def declared() -> dict[str, Any]:
 
 
 def requirements() -> list[str]:
-    """The product's own, and pyOpenVBA for its licence: the workbook's VBA project starts from its blank one."""
+    """The product's own, and two that are taken out again.
+
+    markdown-it-py renders the manual. pyOpenVBA leaves its licence: the workbook's VBA starts from its blank project.
+    """
     project = declared()["project"]
-    builder = [line for line in project["optional-dependencies"]["test"] if line.startswith("pyOpenVBA")]
-    return [*project["dependencies"], *builder]
+    tools = [each for each in project["optional-dependencies"]["test"] if each.startswith(("markdown-it", "pyOpenVBA"))]
+    return [*project["dependencies"], *tools]
 
 
 def locked(path: Path) -> dict[str, str]:

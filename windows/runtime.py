@@ -30,14 +30,14 @@ packages/win32comext/[!s]* packages/win32/scripts packages/win32/*.exe packages/
 packages/xlwings/pro packages/xlwings/xlwingslib* packages/xlwings/quickstart* packages/xlwings/rest
 packages/xlwings/html packages/xlwings/js packages/xlwings/mac_dict.py packages/xlwings/_xlmac.py
 packages/PIL/_avif* packages/PIL/_imagingtk* packages/PIL/_imagingft* packages/PIL/_imagingcms*
-packages/pygments/lexers/[!_]* packages/pygments/lexers/_*_builtins.py
+packages/markdown_it packages/mdurl
 packages/numpy/distutils packages/numpy/random/_examples
 packages/*.dist-info/RECORD
 **/*.pyi **/*.pyx **/*.pxd **/*.pxi **/*.h **/*.c **/*.cpp **/*.lib **/*.a **/*.pdb packages/*/*.whl packages/*.whl
 """
 # These go too, unless the product imports them.
 _OPTIONAL = ("scipy.cluster", "scipy.datasets", "scipy.io", "scipy.odr", "scipy.signal")
-_COMPILED_ONLY = "babel filelock markdown_it numpy openpyxl pandas PIL pygments rich scipy xlrd xlsxwriter"
+_COMPILED_ONLY = "babel filelock numpy openpyxl pandas PIL scipy xlrd xlsxwriter"
 _LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 

@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 from zipfile import ZipFile
 
+import lock
 import pytest
 import runtime
 from openpyxl import load_workbook
@@ -131,7 +132,7 @@ def test_the_installer_is_small_and_the_download_holds_every_licence_and_nothing
     assert [name for name in names if "/xlwings/pro" in name or "xlwingslib" in name] == []
     licensed = {name.split("/")[2] for name in names if "/licences/" in name and not name.endswith("/")}
     wheels = {name.split("/")[3].removesuffix(".dist-info") for name in names if name.endswith("info/metadata")}
-    assert len(wheels) > 15
+    assert len(wheels) == len(lock.locked(lock.WHEELS)) + 1
     assert {name for name in wheels if not name.startswith("maintenance_tool")} | {"python", "nsis"} <= licensed
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from openpyxl import load_workbook
@@ -9,8 +10,9 @@ from openpyxl import load_workbook
 from maintenance_tool._analyses import QUESTIONS, load, load_all
 from maintenance_tool._files.workbooks import open_book
 from maintenance_tool._inputs.fields import Field, TableSpec
+from maintenance_tool._workbook import build
 from maintenance_tool._workbook.build import study_draft
-from maintenance_tool._workbook.contents import Contents, contents_of
+from maintenance_tool._workbook.contents import Contents, contents_of, example_contents
 from support.office import named_cell
 from support.packages import findings
 
@@ -64,3 +66,15 @@ def test_any_number_of_tables_gets_sheets_and_links(tmp_path, count):
     assert contents_of(open_book(path), [quote]).tables.items() >= tables.items()
     links = [cell.hyperlink.location for row in load_workbook(path)["Dashboard"] for cell in row if cell.hyperlink]
     assert len(set(links)) == len(quote.tables) - 2  # Settings has one; Components and the library's two have none
+
+
+@pytest.mark.parametrize(("changed", "times"), [({}, 1), ({"runs": 0}, 2)])
+@pytest.mark.usefixtures("quick_builds")
+def test_a_sheet_has_room_for_the_examples_charts_which_are_worked_out_only_where_they_differ(changed, times):
+    analyses = [load("quote")]
+    contents = example_contents(analyses)
+    contents.cells |= changed
+    with mock.patch.object(build, "analyse", wraps=build.analyse) as analyse:
+        draft = study_draft(analyses, contents, with_buttons=True)
+    assert analyse.call_count == times
+    assert "risk_by_year" in draft.at(draft.need("mt.quote.charts")).split()

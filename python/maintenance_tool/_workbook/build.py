@@ -114,7 +114,7 @@ def _draw_answers(
         draft.cell(Area(HIDDEN_SHEET, row, 2), keys, name=part_name(analysis, "charts"))
         sheets[analysis.name].draw_answer(charts)
         free_column = _show(draft, analysis, result, charts, free_column)
-        if not contents.tables:  # no mistake has been made yet; and LibreOffice keeps the titles that it finds on opening
+        if not contents.tables:  # no mistake has been made yet; and LibreOffice keeps the titles that it opens with
             draft.put(status_name(analysis.name), "Fill in the shaded cells and press Calculate.")
             for chart, area in charts:
                 sheet_charts.write_titles(draft, area, chart)
