@@ -17,7 +17,7 @@ from maintenance_tool._languages import FOLDER, plural_forms
 
 _HEADER = """\
 # What the customer reads, in {language}. The translations are model-written.
-# The default terms are a starting point and no legal advice. See docs/languages.md.
+# The default terms are a starting point and no legal advice. See docs/developing.md.
 msgid ""
 msgstr ""
 "Language: {code}\\n"
