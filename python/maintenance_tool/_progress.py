@@ -16,7 +16,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic as clock
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+Answer = TypeVar("Answer")
 
 DELAY = "MAINTENANCE_TOOL_PROGRESS_AFTER"  # seconds, or "never"
 WAITING_FOR_USER = "Waiting for your choice"  # a step during which no window of ours may come up
@@ -179,6 +181,24 @@ def uninterrupted() -> Iterator[None]:
     finally:
         if held:
             signal.raise_signal(signal.SIGINT)
+
+
+def aside(call: Callable[[], Answer]) -> Answer:
+    """Make a long call into compiled code on another thread, since a stop cannot reach the thread that makes it."""
+    from concurrent.futures import Future, wait
+
+    future: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()  # an executor's thread would hold up the exit
+    while not future.done():
+        wait([future], _TICK)
+    return future.result()
 
 
 @contextmanager

@@ -11,8 +11,9 @@ import pytest
 from filelock import FileLock
 
 from maintenance_tool import _progress, quote
+from maintenance_tool._files import workbooks
 from maintenance_tool._files.access import together, write_whole
-from maintenance_tool._progress import Watch, handling, stoppable, watched
+from maintenance_tool._progress import Watch, aside, handling, stoppable, watched
 from maintenance_tool._reports import pdf
 from support.portfolio import study
 
@@ -131,6 +132,20 @@ def test_a_press_that_a_library_turns_into_its_own_error():
             raise ImportError("The extension could not be loaded.") from None
 
     job(work)
+
+
+def test_a_long_call_into_compiled_code_is_not_waited_for():
+    free = threading.Event()
+    job(lambda: aside(lambda: (os.kill(os.getpid(), signal.SIGINT), free.wait())))
+    free.set()
+
+
+def test_a_large_sheet_is_read_that_way_with_the_same_outcome(tool, earlier, monkeypatch):
+    usual = tool("quote", "a.xlsx", "--json").json
+    monkeypatch.setattr(workbooks, "_SLOW_VALUES", 0)
+    assert tool("quote", "a.xlsx", "--json").json == usual
+    with pytest.raises(ZeroDivisionError):
+        aside(lambda: 1 / 0)
 
 
 def test_a_job_in_the_background_stays_deaf():

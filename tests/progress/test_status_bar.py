@@ -153,6 +153,18 @@ def test_inputs_that_were_replaced_come_back_with_their_formulas(
     assert meanwhile[0][1] != was[1] and state(excel) == was
 
 
+def test_examples_that_were_entered_go_again(excel, escape, until, monkeypatch):
+    def evaluate(formula, cell):
+        if len(excel.backend.formulas) == 2:
+            escape.set()
+            until(lambda: False)
+        return usual(formula, cell)
+
+    usual, was = excel.impl.evaluate, state(excel, "functions")
+    monkeypatch.setattr(excel.impl, "evaluate", evaluate)
+    assert excel.press("enter_examples", "functions").startswith(STOPPED) and state(excel, "functions") == was
+
+
 def test_once_the_answer_is_being_written_the_button_runs_to_its_end(excel, before, escape, clock, until):
     def work():
         escape.set()

@@ -17,7 +17,7 @@ from maintenance_tool._analyses import QUESTIONS
 from maintenance_tool._cli.progress import shown
 from maintenance_tool._cli.wildcards import expand_wildcards
 from maintenance_tool._errors import InputError, lacks_space, unexpected
-from maintenance_tool._progress import Watch, stoppable
+from maintenance_tool._progress import Watch, step, stoppable
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
@@ -126,4 +126,5 @@ def _dispatch(argv: list[str]) -> int:
         parser.print_help()
         return 0
     expand_wildcards(arguments)
-    return module.run(arguments)
+    with step("Working"):
+        return module.run(arguments)

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Set
 from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from maintenance_tool._errors import InputError, column_letters
 from maintenance_tool._files.access import reading
 from maintenance_tool._files.sheet_xml import Survey, column_number, survey, whole_rows
 from maintenance_tool._inputs.raw import BadCell, error_cell, is_blank
-from maintenance_tool._progress import step
+from maintenance_tool._progress import aside, step
 
 Cells = list[list[Any]]  # a sheet from A1, row by row
 LAST_ROW = 1_048_576
@@ -33,6 +34,7 @@ MERGED = BadCell(
 )
 _SHARED, _MOST_SHARED = (float, str), 300_000
 _PACKED = (".csv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods")
+_SLOW_VALUES = 200_000
 _SPARE_BLOCKS = 4  # of formats below the last value; more are cut off before the values are read
 
 
@@ -204,7 +206,8 @@ class _ZippedBook(SavedBook):
                     f"{column_letters(found.width)}, over the limit of {limit:,} cells. Delete stray cells."
                 )
             values = self._trimmed(sheet, found) if found.blocks - found.filled_blocks > _SPARE_BLOCKS else self._values
-            cells = _from_a1(values.get_sheet_by_name(sheet))
+            read = partial(values.get_sheet_by_name, sheet)
+            cells = _from_a1(aside(read) if found.values > _SLOW_VALUES else read())
         self._hidden_rows[sheet] = found.hidden_rows
         for spot, cell in found.unusable.items():
             if spot is None:

@@ -20,7 +20,7 @@ from maintenance_tool._inputs.checked import Progress, check, no_progress
 from maintenance_tool._inputs.raw import RawInputs
 from maintenance_tool._portfolio.study import Failed, Orders, Quoted, quote_study
 from maintenance_tool._portfolio.workers import Died, in_workers
-from maintenance_tool._progress import step
+from maintenance_tool._progress import step, wrote
 from maintenance_tool._workbook.earlier_reports import check_report_path, is_replaceable_report
 from maintenance_tool._workbook.sources import Settings, table_file
 
@@ -215,6 +215,7 @@ def _set_aside(quote: Path) -> str:
     if is_replaceable_report(quote) and (is_replaceable_report(marked) or not os.path.lexists(marked)):
         with suppress(OSError):
             os.replace(quote, marked)
+            wrote(marked)
             return f"\nIts earlier quote is now named {marked.name}."
     return f"\n{quote} is not from this run, and could not be renamed. Do not send it."
 

@@ -36,6 +36,7 @@ from maintenance_tool._workbook.sources import study_inputs, table_file
 from maintenance_tool._workbook.study import CHOSEN_FILE, FOLDER, is_study, read_study, setting_name, table_name
 from maintenance_tool._workbook.tables import checked_rows, write_table
 from maintenance_tool.excel import _examples, _folders, _status_bar, _xlwings
+from maintenance_tool.excel._link import link_to
 from maintenance_tool.excel._open_book import OpenBook
 
 if TYPE_CHECKING:
@@ -47,7 +48,10 @@ _LONGEST_STATUS = 420
 
 def press(action: str, place: str) -> None:
     """Run a button of the workbook that called, and report in its status cell."""
-    run(OpenBook(_xlwings.load().Book.caller()), action, place)
+    caller = _xlwings.load().Book.caller()
+    with suppress(Exception):
+        link_to(caller).ignore_cancel_key()  # first, since listing the book's names runs VBA
+    run(OpenBook(caller), action, place)
 
 
 def run(book: OpenBook, action: str, place: str) -> None:

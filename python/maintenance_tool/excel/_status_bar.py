@@ -41,8 +41,6 @@ class _Bar:
         self._escaped, self._had_status = False, False
         self._is_pressed: Callable[[], bool] = lambda: False
         with suppress(Exception):
-            link.ignore_cancel_key()
-        with suppress(Exception):
             self._is_pressed = _escape_key.reader(link.window)
 
     def tick(self, watch: Watch) -> None:
