@@ -190,6 +190,15 @@ def test_during_a_long_simulation(tmp_path, until):
     interrupted(tmp_path, until, ["quote", "--example", "--json", "--set", "runs=500000"], lambda _: True)
 
 
+def test_the_exit_code_is_130_even_from_code_that_python_made_itself(tmp_path):
+    (tmp_path / "stopped.py").write_text(
+        "from maintenance_tool import _cli\n"
+        "_cli._dispatch = lambda _: exec('raise KeyboardInterrupt')\n"
+        "raise SystemExit(_cli.main())\n"
+    )
+    assert subprocess.run([sys.executable, "-m", "stopped"], cwd=tmp_path, capture_output=True).returncode == 130
+
+
 def test_while_the_pdf_is_printed(tmp_path, until):
     """Like LibreOffice, this printer is a launcher with a child."""
     (printer := tmp_path / "soffice").write_text('#!/bin/sh\nsleep 600 &\ntouch "$TMPDIR/printing"\nwait\n')

@@ -54,6 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         print(_interrupted(watch.written), file=sys.stderr)
+        exec("")  # clears Python's note to die by the signal, which a stop inside a dataclass's making leaves
         return 130
     except BrokenPipeError:
         _drop_output()
@@ -67,6 +68,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         except OSError:  # it is the output that goes to the full disk
             _drop_output()
         return 2
+    finally:
+        if argv is None:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the one setting that lasts while Python shuts down
 
 
 def _interrupted(written: Sequence[Path]) -> str:
