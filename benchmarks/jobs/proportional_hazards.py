@@ -48,4 +48,4 @@ def rows() -> list[Row]:
     )
     job = f"Weibull proportional hazards, {len(frame):,} start-stop rows, {len(names)} covariates"
     correct = bool(apart < 1e-3 and from_truth < 4 and gain > -1e-6)
-    return [Row(job, "lifelines' Weibull AFT", ours, theirs, 20, check, correct)]
+    return [Row(job, "lifelines' Weibull AFT", ours, theirs, 39.6, check, correct)]

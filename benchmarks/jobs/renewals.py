@@ -34,4 +34,4 @@ def rows() -> list[Row]:
     error, peer_error = (np.abs(found / exact - 1).max() for found in (counts, peer_counts))
     check = f"worst error against a power series or Laplace inversion: {error:.0e}; relife {peer_error:.0e}"
     job, beside = f"Renewals of {PARTS:,} Weibull parts", f"relife, {PEER_STEPS:,} steps"
-    return [Row(job, beside, ours, theirs, 20, check, bool(error < 1e-6))]
+    return [Row(job, beside, ours, theirs, 50, check, bool(error < 1e-6))]

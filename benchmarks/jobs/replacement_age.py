@@ -40,4 +40,4 @@ def rows() -> list[Row]:
     exact = scales * np.array([_reference(*part) for part in zip(shapes, costs, strict=True)])
     error, peer_error = (np.abs(found / exact - 1).max() for found in (ages, peer_ages))
     check = f"worst error against quadrature: {error:.0e}; relife {peer_error:.0e}"
-    return [Row(f"Best replacement age of {PARTS:,} parts", "relife", ours, theirs, 20, check, bool(error < 1e-8))]
+    return [Row(f"Best replacement age of {PARTS:,} parts", "relife", ours, theirs, 32.4, check, bool(error < 1e-8))]

@@ -13,7 +13,7 @@ from maintenance_tool import fit_weibull
 
 def rows() -> list[Row]:
     """A small and a large sample. The small one is fitted many times over, for the clock's sake."""
-    return [_row(100, speed_up=5, calls=20), _row(1_000_000, speed_up=20, calls=1)]
+    return [_row(100, speed_up=63, calls=20), _row(1_000_000, speed_up=140, calls=1)]
 
 
 def _row(size: int, speed_up: float, calls: int) -> Row:

@@ -20,7 +20,7 @@ _AVERAGED = 14  # partial sums, in Euler's summation
 _TERMS = (24, 32, 44, 60, 84, 120, 170, 240)
 _TOLERANCE = 1e-7  # on the change between two answers; the later one, which is returned, is closer still
 _MOST_LIVES = 100.0
-_BATCH_CELLS = 15_000  # small enough for the processor's cache
+_BATCH_CELLS = 40_000  # small enough for the processor's cache
 _KNEE = 0.25  # the share of the age above which nodes are evenly spaced
 
 
@@ -47,17 +47,18 @@ def _later_renewals(lives: Lifetime, ages: Floats, terms: int) -> Floats:
     """M - F from so many terms of the series."""
     nodes, widths = _nodes(1.3 / _KNEE / terms)
     points = _DAMPING / 2 + 1j * np.pi * np.arange(terms)
-    kernel = np.empty((nodes.size, terms), dtype=complex)
-    kernel[:, 0], kernel[:, 1:] = widths * np.exp(-_DAMPING / 2 * nodes), np.exp(-1j * np.pi * nodes)[:, None]
-    kernel = (np.cumprod(kernel, axis=1) * points).view(float)
+    rows, turn = (widths * np.exp(-_DAMPING / 2 * nodes))[None], np.exp(-1j * np.pi * nodes)
+    while len(rows) < terms:  # each row is the one before, turned
+        rows, turn = np.concatenate([rows, rows[: terms - len(rows)] * turn]), turn * turn
+    kernel = np.multiply(rows.T, points, order="C").view(float)
     weights = np.exp(_DAMPING / 2) * (-1.0) ** np.arange(terms) / points
     weights[0] /= 2
     weights[-_AVERAGED:] *= special.bdtrc(np.arange(_AVERAGED), _AVERAGED, 0.5)
     result, batch = np.empty(ages.size), max(_BATCH_CELLS // nodes.size, 1)
     for first in range(0, ages.size, batch):
-        rows = slice(first, first + batch)
-        transform = (lives._map(itemgetter((rows, None))).cdf(ages[rows, None] * nodes) @ kernel).view(complex)
-        result[rows] = (transform * transform / (1 - transform) @ weights).real
+        some = slice(first, first + batch)
+        transform = (lives._map(itemgetter((some, None))).cdf(ages[some, None] * nodes) @ kernel).view(complex)
+        result[some] = (transform * transform / (1 - transform) @ weights).real
     return result
 
 

@@ -67,7 +67,7 @@ def life_data(
 ) -> LifeData:
     """A checked copy of the columns, without rows that count no units. A last good age of NaN means none."""
     age = _column("ages", ages)
-    if not (age.min() > 0 and age.max() < np.inf):
+    if not (age[age.argmin()] > 0 and age[age.argmax()] < np.inf):  # these find a NaN too, and sooner than min
         _refuse("ages", age, ~(np.isfinite(age) & (age > 0)), "a number above zero")
     flags = _flags(failed, len(age))
     count = entry = last_good = None
@@ -148,11 +148,12 @@ WEIBAYES_OFFER = "If you know the Weibull shape from similar parts, give it as k
 
 def require_spread(data: LifeData) -> None:
     """Raise NoAnswerError unless the data can tell how widely lives vary."""
-    if not data.failed.any():
+    first = data.failed.argmax()
+    if not data.failed[first]:
         raise NoAnswerError(f"No unit has failed, so the data cannot show when failures come. {WEIBAYES_OFFER}")
     # Most data are cleared by the first failure alone, which saves a pass over them.
-    reached = data.last_good.max()
-    if data.ages[data.failed.argmax()] < reached or data.ages[data.failed].min() < reached:
+    reached = data.last_good[data.last_good.argmax()]
+    if data.ages[first] < reached or data.ages[data.failed].min() < reached:
         return
     if data.given_last_good is not None:
         cause = "All the failures may have come at one age, which no unit is known to have passed"

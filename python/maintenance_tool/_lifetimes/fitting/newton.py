@@ -1,4 +1,4 @@
-"""The Weibull maximum-likelihood estimate for failures at known ages, by Newton's method on the shape alone.
+"""The Weibull maximum-likelihood estimate for failures at known ages, by Halley's method on the shape alone.
 
 With r failures and A(k) = sum of age**k - entry**k over all units, the best scale for a shape k is (A / r)**(1/k).
 What is left of the log-likelihood,
@@ -11,6 +11,7 @@ is concave in k. Ages are divided by the longest, so that no power overflows and
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,7 +21,9 @@ from maintenance_tool._lifetimes.fitting.data import WEIBAYES_OFFER, LifeData, r
 from maintenance_tool._lifetimes.fitting.families import WEIBULL
 
 _BLOCK = 16_384  # rows at a time: their powers stay in the processor's cache
-_LAST_STEP = 1e-6  # in ln(shape); the error after such a step is near its square
+_FEW = 1_000
+_ORDERS, _NEARBY = 9, 0.1  # the terms of a series, and the step at which the next is below 1e-12
+_LAST_STEP = 1e-4  # in ln(shape); the error after such a step is near its cube
 _LOWEST, _HIGHEST = map(math.log, WEIBULL.shapes)
 
 
@@ -28,20 +31,21 @@ def weibull_estimate(data: LifeData) -> tuple[float, float, float]:
     """The shape, the logarithm of the scale and the log-likelihood. No failure may lie between inspections."""
     require_spread(data)
     logs = np.log(data.ages)
-    top = float(logs.max())
+    top = float(logs[logs.argmax()])
     logs -= top
     failures, weights = data.failures, data.given_counts
     counted = data.failed if weights is None else data.failed * weights
-    mean_log = sum(float(logs[at : at + _BLOCK] @ counted[at : at + _BLOCK]) for at in range(0, len(logs), _BLOCK))
-    mean_log /= failures
+    mean_log = 0.0
+    for at in range(0, len(logs), _BLOCK):
+        mean_log += float(logs[at : at + _BLOCK].dot(counted[at : at + _BLOCK])) / failures
 
     if data.given_entries is not None:
         late = data.entries > 0
         logs = np.concatenate([logs, np.log(data.entries[late]) - top])
         weights = np.concatenate([data.counts, -data.counts[late]])
-    start = min(max(-math.log(max(-mean_log, 1e-300)), -1.0), 2.0)
+    start = min(max(math.log(2 / max(-mean_log, 1e-300)), -1.0), 2.0)
     if weights is None and len(logs) > 4 * _BLOCK:
-        # A sample of the rows, with the longest age, gives a start that leaves few passes over all of them.
+        # A sample of the rows, with the longest age, gives a start that leaves one pass over all of them.
         stride = len(logs) // _BLOCK
         start = _solve(np.append(logs[::stride], 0.0), None, mean_log, start)[0]
     log_shape, log_total = _solve(logs, weights, mean_log, start)
@@ -59,19 +63,23 @@ def no_shape(name: str, too_regular: bool) -> NoAnswerError:
 
 def _solve(logs: Floats, weights: Floats | None, mean_log: float, log_shape: float) -> tuple[float, float]:
     """ln(shape) at the maximum or at the end of its range, and ln(A) there."""
-    low, high = _LOWEST, _HIGHEST
+    low, high, power_sums = _LOWEST, _HIGHEST, _power_sums(logs, weights)
     for _ in range(200):
         shape = math.exp(log_shape)
-        total, first, second = _power_sums(logs, weights, shape)
+        total, first, second, third = power_sums(shape)
         if not total > 0:
             raise NoAnswerError("The units were watched too briefly to fit a life. Check their entry ages.")
         mean = first / total
         variance = second / total - mean * mean
+        skew = third / total - mean * (3 * variance + mean * mean)
         slope, curvature = 1 / shape + mean_log - mean, 1 / shape**2 + variance
-        step = slope / (shape * curvature) if curvature > 0 else math.copysign(1.0, slope)
+        step = math.copysign(1.0, slope)
+        if curvature > 0:
+            step = slope / (shape * curvature)
+            step /= max(1 + step * (0.5 + (shape * skew / 2 - 1 / shape**2) / curvature), 0.5)
         if abs(step) < _LAST_STEP:
             change = shape * math.expm1(step)
-            return log_shape + step, math.log(total) + change * (mean + 0.5 * change * variance)
+            return log_shape + step, math.log(total) + change * (mean + change / 2 * (variance + change / 3 * skew))
         low, high = (log_shape, high) if slope > 0 else (low, log_shape)
         if high - low < 1e-10:
             break
@@ -81,17 +89,42 @@ def _solve(logs: Floats, weights: Floats | None, mean_log: float, log_shape: flo
     return math.log(shape), math.log(total)
 
 
-def _power_sums(logs: Floats, weights: Floats | None, shape: float) -> tuple[float, float, float]:
-    """A and its first two derivatives."""
-    total = first = second = 0.0
+def _power_sums(logs: Floats, weights: Floats | None) -> Callable[[float], list[float]]:
+    """A and its first three derivatives, as a function of the shape."""
+    if len(logs) <= _FEW:  # the calls cost more than the arithmetic, so make few
+        factors = np.empty((4, len(logs)))
+        factors[0] = row = 1.0 if weights is None else weights
+        for power in (1, 2, 3):
+            row = np.multiply(row, logs, factors[power])
+        return lambda shape: factors.dot(np.exp(logs * shape)).tolist()
+
+    at_shape, sums, reach = 0.0, np.zeros(_ORDERS), -1.0
+
+    def from_series(shape: float) -> list[float]:
+        """One pass over the rows gives a Taylor series, which serves the shapes nearby."""
+        nonlocal at_shape, sums, reach
+        if abs(shape - at_shape) > reach:
+            at_shape, sums = shape, _derivatives(logs, weights, shape)
+            if weights is None:  # late entry has negative weights, whose terms may cancel by chance
+                reach = _NEARBY * (sums[0] / max(sums[-1], 1e-100)) ** (1 / (_ORDERS - 1))
+        terms = np.cumprod(np.append(1.0, (shape - at_shape) / np.arange(1, _ORDERS)))
+        return [float(sums[order:] @ terms[: _ORDERS - order]) for order in range(4)]
+
+    return from_series
+
+
+def _derivatives(logs: Floats, weights: Floats | None, shape: float) -> Floats:
+    sums = np.zeros(_ORDERS)
     for at in range(0, len(logs), _BLOCK):
         block = logs[at : at + _BLOCK]
-        powers = block * shape
+        powers, squares = block * shape, block * block
         np.exp(powers, out=powers)
         if weights is not None:
             powers *= weights[at : at + _BLOCK]
-        total += float(powers.sum())
-        first += float(powers.dot(block))
-        powers *= block
-        second += float(powers.dot(block))
-    return total, first, second
+        sums[0] += powers.sum()
+        for order in range(1, _ORDERS if weights is None else 4, 2):
+            if order > 1:
+                powers *= squares
+            sums[order] += powers.dot(block)
+            sums[order + 1] += powers.dot(squares)
+    return sums

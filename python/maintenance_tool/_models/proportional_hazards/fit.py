@@ -9,7 +9,9 @@ there is none.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +22,9 @@ from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._lifetimes.distributions import Weibull
 
 _MOST_STEPS = 100
+_LAST_STEP = 1e-7
+_BLOCK = 8_000  # rows at a time, which stay in the processor's cache
+_GOLDEN = (5**0.5 - 1) / 2
 _SINGULAR = 1e-11  # the least eigenvalue of a correlation matrix that still has an inverse worth using
 _SHAPES = (0.02, 500.0)
 
@@ -155,17 +160,19 @@ class Likelihood:
             raise NoAnswerError("No life ended in failure, so there is no failure rate to fit. Add lives that failed.")
         # Ages are logarithms about those of the failures, and covariates are centred likewise. The terms of the
         # failures then vanish from the likelihood.
-        self._log_unit = float(np.log(stop[failed]).mean())
-        self._log_stop = np.log(stop) - self._log_unit
-        self._new = np.flatnonzero(start == 0)
-        self._log_start = np.log(np.where(start > 0, start, stop)) - self._log_unit
+        failing = np.flatnonzero(failed)
+        self._log_unit = float(np.log(stop[failing]).mean())
+        self._old = start > 0
+        self._log_stop, self._log_start = np.log(stop), np.log(start + stop * ~self._old)
+        self._log_stop -= self._log_unit
+        self._log_start -= self._log_unit
         values = np.array(covariates.T, order="C")
-        lowest, highest, at_failure = values.min(axis=1), values.max(axis=1), values[:, failed]
+        lowest, highest, at_failure = values.min(axis=1), values.max(axis=1), values.take(failing, axis=1)
         self._check_each(lowest, highest, at_failure)
-        self._averages = values @ ((stop - start) / (stop - start).sum())
+        self._averages = values @ (spans := stop - start) / spans.sum()
         self._centres, self._ranges = at_failure.mean(axis=1), highest - lowest
         values -= self._centres[:, None]
-        values /= self._ranges[:, None]
+        values *= 1 / self._ranges[:, None]
         self._values = values
 
     def _check_each(self, lowest: Floats, highest: Floats, at_failure: Floats) -> None:
@@ -185,7 +192,7 @@ class Likelihood:
             return
         values = self._rows(columns)
         means = values.mean(axis=1)
-        correlation, _ = _unit_diagonal(values @ values.T / values.shape[1] - np.outer(means, means))
+        correlation, _ = _unit_diagonal(np.vecdot(values[:, None], values) / values.shape[1] - np.outer(means, means))
         for count in range(2, len(columns) + 1):
             sizes, directions = np.linalg.eigh(correlation[:count, :count])
             if sizes[0] < 10 * _SINGULAR:
@@ -199,11 +206,23 @@ class Likelihood:
         """The best model with these covariates, or with all."""
         columns = list(range(len(self.names)) if columns is None else columns)
         self.check_distinct(columns)
-        values = self._rows(columns)
-        point = step = np.r_[1.0, np.zeros(len(columns))]
-        height, *weights = self._height(point, values)
+        rows = (self._log_start, self._log_stop, self._old, self._rows(columns))
+        start = np.r_[1.0, np.zeros(len(columns))]
+        if len(self._old) > 4 * _BLOCK:
+            # The failures are already in the centres, so a sample of the rows gives a start that leaves few passes.
+            sample = np.arange(_BLOCK) + np.modf(np.arange(_BLOCK) * _GOLDEN)[0]  # in step with no pattern
+            sample = (sample * (len(self._old) / _BLOCK)).astype(np.int64)
+            with suppress(NoAnswerError):
+                near = self._climb(columns, start, [each.take(sample, axis=-1) for each in rows], 0.1)[0]
+                return self._fitted(columns, *self._climb(columns, near, rows, _LAST_STEP))
+        return self._fitted(columns, *self._climb(columns, start, rows, _LAST_STEP))
+
+    def _climb(
+        self, columns: list[int], point: Floats, rows: Sequence[Any], last_step: float
+    ) -> tuple[Floats, float, Floats]:
+        """The maximum, the height there, and the covariance."""
+        step, (height, slope, curvature) = point, _terms(point, *rows)
         for _ in range(_MOST_STEPS):
-            slope, curvature = self._derivatives(point[0], values, *weights)
             if not (np.diag(curvature) > 1e-280).all():
                 break
             scaled, sizes = _unit_diagonal(curvature)
@@ -211,12 +230,12 @@ class Likelihood:
                 break
             inverse = np.linalg.inv(scaled) / np.outer(sizes, sizes)
             step = inverse @ slope
-            if (np.abs(step) <= 1e-7 * (1 + np.abs(point))).all() and slope @ step < 1e-12:
-                return self._fitted(columns, point + step, height, inverse / self.failures)
+            if (np.abs(step) <= last_step * (1 + np.abs(point))).all() and slope @ step < 100 * last_step**2:
+                return point + step, height + float(slope @ step) / 2, inverse / self.failures
             # The shape may at most fall to a quarter in one step, which keeps it positive.
             length = min(1.0, -0.75 * point[0] / step[0]) if step[0] < 0 else 1.0
             for _ in range(60):
-                tried, *weights = self._height(point + length * step, values)
+                tried, slope, curvature = _terms(point + length * step, *rows)
                 if tried >= height - 1e-12 * (1 + abs(height)):
                     break
                 length /= 2
@@ -227,37 +246,6 @@ class Likelihood:
 
     def _rows(self, columns: Sequence[int]) -> Floats:
         return self._values if list(columns) == list(range(len(self.names))) else self._values[list(columns)]
-
-    def _height(self, point: Floats, values: Floats) -> tuple[float, Floats, Floats]:
-        """The log-likelihood per failure, less a constant; and each row's cumulative hazard at its two ends.
-
-        Those are scaled so that their differences add up to one.
-        """
-        score = point[1:] @ values
-        at_stop, at_start = point[0] * self._log_stop + score, point[0] * self._log_start + score
-        top = at_stop.max()
-        for each in (at_stop, at_start):
-            each -= top
-            np.exp(each, out=each)
-        at_start[self._new] = 0
-        total = (at_stop - at_start).sum()
-        if not total > 0:
-            return -np.inf, at_stop, at_start
-        at_stop /= total
-        at_start /= total
-        return float(np.log(point[0] / total) - top), at_stop, at_start
-
-    def _derivatives(self, shape: float, values: Floats, at_stop: Floats, at_start: Floats) -> tuple[Floats, Floats]:
-        """The gradient of the height, and minus its Hessian."""
-        weights = at_stop - at_start
-        by_stop, by_start = at_stop * self._log_stop, at_start * self._log_start
-        by_shape = by_stop - by_start
-        first = np.r_[by_shape.sum(), values @ weights]
-        second = np.empty((len(first), len(first)))
-        second[0, 0] = by_stop @ self._log_stop - by_start @ self._log_start + shape**-2
-        second[0, 1:] = second[1:, 0] = values @ by_shape
-        second[1:, 1:] = (values * weights) @ values.T
-        return np.r_[1 / shape - first[0], -first[1:]], second - np.outer(first, first)
 
     def _fitted(self, columns: list[int], point: Floats, height: float, covariance: Floats) -> HazardFit:
         shape, count = float(point[0]), self.failures
@@ -314,6 +302,42 @@ class Likelihood:
             self.names[columns[at]]
             for at in np.flatnonzero(np.abs(direction) >= share * np.abs(direction).max()).tolist()
         ]
+
+
+def _terms(
+    point: Floats, log_start: Floats, log_stop: Floats, old: Bools, values: Floats
+) -> tuple[float, Floats, Floats]:
+    """The log-likelihood per failure, less a constant; its gradient; and minus its Hessian."""
+    shape, tops = point[0], []
+    # For each block, the sums of the hazard times the products of 1, the logarithm of the age and the covariates.
+    sums = np.zeros((-(-len(old) // _BLOCK), len(point) + 1, len(point) + 1))
+    for first, block in zip(range(0, len(old), _BLOCK), sums, strict=True):
+        starts, stops, some = (each[..., first : first + _BLOCK] for each in (log_start, log_stop, values))
+        score = point[1:] @ some
+        at_stop, at_start = shape * stops + score, shape * starts + score
+        tops.append(at_stop.max())
+        for each in (at_stop, at_start):
+            each -= tops[-1]
+            np.exp(each, out=each)
+        at_start *= old[first : first + _BLOCK]
+        weighted = np.empty((len(block), len(stops)))
+        np.subtract(at_stop, at_start, out=weighted[0])
+        at_stop *= stops
+        at_start *= starts
+        np.subtract(at_stop, at_start, out=weighted[1])
+        np.multiply(some, weighted[0], out=weighted[2:])
+        block[:, 2:] = np.vecdot(weighted[:, None], some)
+        block[:2, 0] = block[0, :2] = weighted[:2].sum(axis=1)
+        block[1, 1], block[2:, :2] = at_stop @ stops - at_start @ starts, block[:2, 2:].T
+    top = max(tops)
+    products = np.tensordot(np.exp(np.subtract(tops, top)), sums, 1)
+    if not (total := products[0, 0]) > 0:
+        return -np.inf, np.zeros(len(point)), np.zeros((len(point), len(point)))
+    slope = -products[0, 1:] / total
+    curvature = products[1:, 1:] / total - np.outer(slope, slope)
+    slope[0] += 1 / shape
+    curvature[0, 0] += shape**-2
+    return float(np.log(shape / total) - top), slope, curvature
 
 
 def _unit_diagonal(matrix: Floats) -> tuple[Floats, Floats]:

@@ -25,6 +25,9 @@ _LAST_HAZARD = 745.0  # beyond this cumulative hazard the survival is zero in fl
 _SHARES = special.expit([-9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 30, 35])
 _BEYOND = (1.1, 1.3, 1.6, 2.0, 3.0, 5.0, 8.0, 13.0, 22.0)  # times the age of the last of those shares
 _MOST_STEPS = 100
+_EARLY = 1.0  # about the cumulative hazard up to which the series serves
+_ORDERS = np.arange(16.0)[:, None]
+_SERIES = (-1) ** _ORDERS / special.gamma(_ORDERS + 2)
 
 
 @dataclass(frozen=True)
@@ -84,9 +87,12 @@ def best_age(lifetime: Lifetime, planned_cost: ArrayLike, failure_cost: ArrayLik
         raise InputError("The lifetime's parameters and the two costs differ in size. Give one each a part.") from None
 
     def flat(value: ArrayLike) -> Floats:
-        return np.broadcast_to(np.asarray(value, dtype=float), shape).ravel()
+        return np.full(shape, value, dtype=float).ravel()
 
-    lives, planned, failure = lifetime._map(flat), flat(planned_cost), flat(failure_cost)
+    planned, failure = flat(planned_cost), flat(failure_cost)
+    lives = lifetime._map(flat)
+    if isinstance(lives, Weibull) and not discount:
+        return BestAge(*(each.reshape(shape)[()] for each in _weibull_best(lives, planned, failure)))
     age = np.full(planned.size, np.inf)
     rate = cycle(lives, discount=discount).cost_rate(0, failure) if discount else failure / lives.mean_life
 
@@ -94,7 +100,7 @@ def best_age(lifetime: Lifetime, planned_cost: ArrayLike, failure_cost: ArrayLik
     lives, planned, failure = _pick(lives, parts), planned[parts], failure[parts]
     odds = planned / (failure - planned)
     if isinstance(lives, Weibull):
-        found = _weibull_root(lives, odds)
+        found = lives.scale * _weibull_root(lives.shape, odds) ** (1 / lives.shape)
     else:  # g(T) is at least planned / T, so no earlier age beats running to failure
         found = _first_root(lives, odds, lives.mean_life * planned / failure / 2, 0.0)
     if discount:  # it only ever puts the replacement off
@@ -113,11 +119,47 @@ def _pick(lives: Lifetime, parts: Ints) -> Lifetime:
     return lives._map(lambda value: value[parts])
 
 
-def _weibull_root(lives: Weibull, odds: Floats) -> Floats:
-    """Halley's method on log(hM - F) against the log of the cumulative hazard u, which is nearly a straight line."""
-    ages = np.full(odds.size, np.inf)
-    parts = np.flatnonzero(lives.shape > 1)
-    power, odds = 1 / lives.shape[parts], odds[parts]
+def _weibull_best(lives: Weibull, planned: Floats, failure: Floats) -> tuple[Floats, Floats]:
+    """The ages and cost rates without discounting. A Weibull hazard never falls again, so any root pays."""
+    extra = np.maximum(failure - planned, 0.0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        hazard = _weibull_root(lives.shape, planned / extra)
+        age = lives.scale * hazard ** (1 / lives.shape)
+        rate = extra * lives.shape * hazard / age
+    if (late := np.flatnonzero(hazard > _EARLY)).size:  # where the gain may be nothing, or lost in rounding
+        rate[late] = np.fmin(rate[late], failure[late] / _pick(lives, late).mean_life)
+    return age, rate
+
+
+def _weibull_root(shape: Floats, odds: Floats) -> Floats:
+    """The cumulative hazard u at the best age; infinite where there is none.
+
+    With p = 1 / shape, hM - F is (shape - 1) times the sum over n from 0 of p u (-u)**n / ((n + 1)! (n + p)). For an
+    early age that series is reversed for a start, and two steps of Halley's method follow.
+    """
+    power, wanted = np.minimum(1 / shape, 1.0), odds / np.maximum(shape - 1, 1e-100)
+    level = np.minimum(wanted, _EARLY)
+    terms = _SERIES * (power / (_ORDERS + power))
+    u = level * (1 + level * (level * (2 * terms[1] * terms[1] - terms[2]) - terms[1]))
+    for count in (_ORDERS.size // 2, _ORDERS.size):
+        sums, square = terms[:count], u
+        while len(sums) > 1:  # Estrin's scheme, which takes fewer calls than Horner's
+            sums, square = sums[::2] + sums[1::2] * square, square * square
+        total = sums[0] * u
+        failed = -np.expm1(-u)
+        slope = ((1 - power) * total + power * failed) / u
+        step = (total - level) / slope
+        u = u - step / (1 - step * power * (1 - failed - slope) / (2 * u * slope))
+    if (late := np.flatnonzero(wanted > _EARLY)).size:
+        u[late] = _late_root(shape[late], odds[late])
+    return u
+
+
+def _late_root(shape: Floats, odds: Floats) -> Floats:
+    """Halley's method on log(hM - F) against the log of u, which is nearly a straight line."""
+    roots = np.full(odds.size, np.inf)
+    parts = np.flatnonzero((shape > 1) & np.isfinite(odds))
+    power, odds = 1 / shape[parts], odds[parts]
     complete = special.gamma(power)
     u = odds * power / (1 - power)  # hM - F starts as (shape - 1) * u, and stays below that line
     for steps_left in range(_MOST_STEPS, -1, -1):
@@ -132,12 +174,12 @@ def _weibull_root(lives: Weibull, odds: Floats) -> Floats:
         never = (u == _LAST_HAZARD) & (step > 0)
         u = u * np.exp(step)
         done = ~never & ((np.abs(step) < 1e-4) | (steps_left == 0))  # the error left is the cube of the last step
-        ages[parts[done]] = u[done] ** power[done]
+        roots[parts[done]] = u[done]
         going = ~(done | never)
         if not going.any():
             break
         parts, power, odds, complete, u = (each[going] for each in (parts, power, odds, complete, u))
-    return ages * lives.scale
+    return roots
 
 
 def _first_root(lives: Lifetime, odds: Floats, start: Floats, discount: float) -> Floats:
