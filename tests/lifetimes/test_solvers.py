@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from maintenance_tool._lifetimes.solvers import concave_top, root_between, top_between
+from maintenance_tool._lifetimes.solvers import concave_top, least_squares, root_between, top_between
 
 
 def counted(function):
@@ -45,6 +45,16 @@ def test_tops_are_scipys_in_about_as_many_steps(height):
     peer = optimize.minimize_scalar(lambda x: -height(x), bounds=(-1, 4), method="bounded", options={"xatol": 1e-8})
     assert top_between(ours, -1, 4, 1e-8) == pytest.approx((peer.x, -peer.fun), abs=2e-7)
     assert ours.calls <= peer.nfev + 4
+
+
+@pytest.mark.parametrize("highest", [5.0, 0.5])
+def test_least_squares_are_scipys_inside_the_bounds_and_on_them(highest):
+    def errors(at):
+        return np.array([10 * (at[1] - at[0] ** 2), 1 - at[0], 0.3 - at[1]])
+
+    bounds = np.full(2, -5.0), np.array([highest, 5.0])
+    peer = optimize.least_squares(errors, [-1.2, 1], bounds=bounds, xtol=1e-14, ftol=1e-14, gtol=1e-14)
+    assert least_squares(errors, np.array([-1.2, 1]), *bounds) == pytest.approx(peer.x, abs=1e-6)
 
 
 def test_newton_steps_back_inside_the_bounds():

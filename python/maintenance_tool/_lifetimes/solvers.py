@@ -97,3 +97,29 @@ def concave_top(terms: Callable[[Floats], tuple[float, Floats, Floats]], start: 
             if last:
                 return point, True
     return point, False
+
+
+def least_squares(errors: Callable[[Floats], Floats], start: Floats, low: Floats, high: Floats) -> Floats | None:
+    """The point within bounds with the least sum of squares, by Levenberg's method; None if it does not settle.
+
+    The parameters should be of like scale, as logarithms are.
+    """
+    point, found, damping = start, errors(start), 1.0
+    for _ in range(_MOST_STEPS):
+        slopes = np.array([errors(point + move) - errors(point - move) for move in 1e-6 * np.eye(point.size)]) / 2e-6
+        uphill = slopes @ found
+        slopes[((point <= low) & (uphill > 0)) | ((point >= high) & (uphill < 0))] = 0.0
+        if not np.isfinite(slopes).all():
+            return None
+        while True:
+            step = -np.linalg.solve(slopes @ slopes.T + damping * np.eye(point.size), slopes @ found)
+            longest = float(np.abs(step).max())
+            if longest < 1e-10:
+                return point
+            tried = np.clip(point + step / max(longest, 1.0), low, high)
+            there = errors(tried)
+            if there @ there < found @ found:
+                break
+            damping *= 10
+        point, found, damping = tried, there, max(damping / 10, 1e-9)
+    return None

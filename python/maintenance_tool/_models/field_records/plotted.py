@@ -14,6 +14,7 @@ from maintenance_tool._arrays import Floats
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._lifetimes.distributions import Lifetime
 from maintenance_tool._lifetimes.fitting.families import FITTED, Family, WeibullFamily
+from maintenance_tool._lifetimes.solvers import least_squares
 from maintenance_tool._models.field_records.bands import Bands, plotted_points
 
 _FEWEST_POINTS = 3  # any two lie on a line
@@ -51,8 +52,6 @@ def fit_plotted(bands: Bands, shape: float | None = None, early: float = 0.0) ->
 
 def _curve(family: Family, ages: Floats, heights: Floats, start: float) -> Curve | None:
     """None if the best fit lies at the edge of what the distribution can be."""
-    from scipy.optimize import least_squares
-
     logs = np.log(np.append(ages, start or 1.0) / ages[-1])
 
     def errors(guess: Floats) -> Floats:
@@ -61,8 +60,8 @@ def _curve(family: Family, ages: Floats, heights: Floats, start: float) -> Curve
 
     free = 1 if family.fixed_shape else 2
     bounds = np.array([(-_SCALES, _SCALES), np.log(np.clip(family.shapes, 0.1, 30))])[:free].T
-    found = least_squares(errors, np.zeros(free), bounds=bounds, xtol=1e-12, ftol=1e-12, gtol=1e-12)
-    if not found.success or np.abs(found.x - bounds).min() < 1e-3:
+    found = least_squares(errors, np.zeros(free), *bounds)
+    if found is None or np.abs(found - bounds).min() < 1e-3:
         return None
-    life = family.lifetime(family.fixed_shape or np.exp(found.x[1]), found.x[0] + np.log(ages[-1]))
-    return Curve(life, float(1 - np.mean(found.fun**2) / heights.var()) if np.ptp(heights) else np.nan)
+    life = family.lifetime(family.fixed_shape or np.exp(found[1]), found[0] + np.log(ages[-1]))
+    return Curve(life, float(1 - np.mean(errors(found) ** 2) / heights.var()) if np.ptp(heights) else np.nan)

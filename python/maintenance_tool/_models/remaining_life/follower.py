@@ -81,9 +81,12 @@ class Follower:
 
     def weighed(self, before: Floats, by_readings: Floats, times: Floats) -> Outlook:
         """Bayes' rule, from the two logarithms for each step."""
-        chances = special.softmax(before + self.trust * by_readings, axis=1)
-        survival = np.c_[np.cumsum(chances[:, ::-1], axis=1)[:, ::-1], np.zeros(len(chances))]
-        return Outlook(times, survival * np.exp(-self.lifespan.sudden_rate * times))
+        chances, survival = before + self.trust * by_readings, np.zeros((len(before), len(times)))
+        chances -= chances.max(axis=1, keepdims=True)
+        np.cumsum(np.exp(chances, out=chances)[:, ::-1], axis=1, out=survival[:, -2::-1])
+        survival /= survival[:, :1].copy()
+        survival *= np.exp(-self.lifespan.sudden_rate * times)
+        return Outlook(times, survival)
 
 
 def shows_wear(lives: Lives, series: Series) -> Bools:
