@@ -116,15 +116,22 @@ def _condition(data: Any) -> Checked:
         for each in data["covariates"]
     }
     worst = np.abs([*off.values(), (data["shape"] - 2) / data["shape_error"]]).max()
-    right = data["method"] == "hazard" and off.keys() == true.keys()
-    check = f"the {'right' if right else 'wrong'} method and readings; within {worst:.1f} standard errors of the simulation's truth"
-    return check, bool(right and worst < 2)
+    right = data["method"] == "hazard" and off.keys() == true.keys() and worst < 2
+    return f"chose {data['method']} by {len(off)} readings, within {worst:.1f} standard errors of the truth", bool(
+        right
+    )
 
 
 def _sample(data: Any) -> Checked:
     """A fleet has failed once 50 of its 100 gearboxes have passed 800 ppm."""
-    plan, rates = data["plans"]["fixed_age"], np.random.default_rng(1).lognormal(-0.325, 0.472, (100_000, 100))
-    late = plan["first_day"] - np.sort(800 / rates, axis=1)[:, 49]
-    costs = np.where(late >= 0, 70_000 + 500 * late, 15_000) / plan["first_day"]
-    off = abs(plan["cost_per_day"] - costs.mean()) / stats.sem(costs)
-    return f"cost a day {off:.1f} standard errors from a plain simulation", bool(off < 3)
+    plan = data["plans"]["fixed_age"]
+
+    def failed(day: float) -> float:
+        return stats.binom.sf(49, 100, stats.lognorm.sf(800 / day, 0.472, scale=math.exp(-0.325)))
+
+    def rate(day: float) -> float:
+        return (15_000 + 55_000 * failed(day) + 500 * integrate.quad(failed, 1, day)[0]) / day
+
+    day = plan["first_day"]
+    error, best = abs(plan["cost_per_day"] / rate(day) - 1), rate(day) < min(rate(day - 1), rate(day + 1))
+    return f"cost of renewal on day {day} within {error:.0e} of quadrature", bool(error < 1e-6 and best)
