@@ -11,12 +11,12 @@ from maintenance_tool._models.inspection.calendar import Calendar
 from maintenance_tool._quote.costing import Costing, frequencies
 from maintenance_tool._quote.ledger import PlanCost
 from maintenance_tool._quote.phasing import TIE, best_flexible_plan, cheapest
+from maintenance_tool._quote.race import raced
+from maintenance_tool._quote.simulator import CLOSE, QUICK
 from maintenance_tool._quote.study import Target
 
 Sweep = dict[float, PlanCost]  # by visits a year, in rising order
 
-_RIVAL_ERRORS = 3.0  # a simulated frequency this many standard errors above the cheapest may yet be the cheapest
-_MOST_RIVALS = 6
 _MOST_NEIGHBOURS, _NEIGHBOUR_CELLS = (
     16,
     2e6,
@@ -37,26 +37,24 @@ def sweep_of(costing: Costing, named: Iterable[float] = ()) -> Sweep:
     if costing.simulator:
         costing.simulator.check_size(len(tried))
     for visits in tried:
-        sweep[visits] = costing.cost(study.plan(visits), screened=True)
+        sweep[visits] = costing.cost(study.plan(visits), QUICK)
         if not costing.is_separable:
             costing.progress("Costing each frequency", len(sweep), len(tried))
     wanted = [visits for visits in named if visits in sweep]
-    while rough := [z for z in dict.fromkeys(wanted + _rivals(sweep, study.target)) if costing.is_screened(sweep[z])]:
-        for done, visits in enumerate(rough, 1):
-            sweep[visits] = costing.cost(sweep[visits].plan)
-            costing.progress("Simulating the likely plans", done, len(rough))
+    while costing.simulator:
+        sweep |= {visits: costing.cost(sweep[visits].plan) for visits in wanted}
+        sweep = dict(zip(tried, raced(costing, list(sweep.values())), strict=True))
+        if not (wanted := [z for z in _at_target(sweep, study.target) if costing.stage_of(sweep[z]) < CLOSE]):
+            break
     return sweep
 
 
-def _rivals(sweep: Sweep, target: Target | None) -> list[float]:
-    ranked = sorted(sweep, key=lambda visits: sweep[visits].trmc)[:_MOST_RIVALS]
-    least = sweep[ranked[0]].trmc
-    rivals = [z for z in ranked if sweep[z].trmc - _RIVAL_ERRORS * (sweep[z].standard_error or 0) <= least]
-    if target and (meeting := cheapest_of(sweep.values(), target)):
-        tried = list(sweep)
-        at = tried.index(meeting.frequency or 0)
-        rivals += tried[max(at - 1, 0) : at + 1]
-    return rivals
+def _at_target(sweep: Sweep, target: Target | None) -> list[float]:
+    """The cheapest frequency that meets the target, and the one below it."""
+    if not (target and (meeting := cheapest_of(sweep.values(), target))):
+        return []
+    at = list(sweep).index(meeting.frequency or 0)
+    return list(sweep)[max(at - 1, 0) : at + 1]
 
 
 def whole_rows(sweep: Sweep) -> list[PlanCost]:
@@ -68,7 +66,7 @@ def _yearly_costs(sweep: Sweep) -> Floats:
     return np.array([each.costs.sum(axis=0) * each.timeline.weights for each in whole_rows(sweep)])
 
 
-def _in_phases(costing: Costing, costs: Floats) -> list[PlanCost]:
+def _in_phases(costing: Costing, costs: Floats, stage: int = CLOSE) -> list[PlanCost]:
     """The cheapest by these yearly costs. Where a year without visits bears on later ones, also the best with none."""
     study = costing.study
     spans, plans = study.timeline.spans, []
@@ -76,14 +74,14 @@ def _in_phases(costing: Costing, costs: Floats) -> list[PlanCost]:
         plans.append(least + best_flexible_plan(costs[least:], spans, study.most_phases))
         if plans[-1].all():
             break
-    return [costing.cost(study.plan(visits)) for visits in plans]
+    return [costing.cost(study.plan(visits), stage) for visits in plans]
 
 
 def flexible_plan(costing: Costing, sweep: Sweep) -> PlanCost:
     """The cheapest plan in phases. Where one year affects the next, the cheapest that a search from there finds."""
     rows = whole_rows(sweep)
-    candidates = _in_phases(costing, _yearly_costs(sweep))
-    best = cheapest_of([cheapest_of(sweep.values()) or rows[0], *candidates]) or rows[0]
+    candidates = _in_phases(costing, _yearly_costs(sweep), QUICK)
+    best = cheapest_of(raced(costing, [cheapest_of(sweep.values()) or rows[0], *candidates])) or rows[0]
     if costing.counter.method == "formula" or costing.simulator:
         return best
     phased = cheapest_of([cheapest_of(rows) or rows[0], *candidates]) or best

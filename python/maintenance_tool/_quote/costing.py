@@ -9,8 +9,9 @@ import numpy as np
 from maintenance_tool._arrays import Bools, Floats
 from maintenance_tool._models.inspection.calendar import RARE_INTERVALS
 from maintenance_tool._models.inspection.simulation import Progress, no_progress
-from maintenance_tool._quote.counting import Counter, Simulator, with_all_kinds
+from maintenance_tool._quote.counting import Counter, with_all_kinds
 from maintenance_tool._quote.ledger import Ledger, PlanCost, Tariff, ledger_of
+from maintenance_tool._quote.simulator import CLOSE, Simulator
 from maintenance_tool._quote.study import RUNS, Plan, Study
 
 
@@ -21,14 +22,14 @@ def frequencies(study: Study) -> list[float]:
 
 
 class Costing:
-    """Simulated components are estimated closely, unless a plan is only being `screened`."""
+    """Simulated components are estimated closely, unless an earlier `stage` is asked for."""
 
     def __init__(self, study: Study, counter: Counter, progress: Progress = no_progress) -> None:
         self.study, self.counter, self.progress = study, counter, progress
         self.tariff = Tariff(study)
         ruled = study.overhauled.any(axis=1) | study.policy.has_rule
         self.simulated: Bools = counter.simulated(ruled | study.today.policy.has_rule if study.today else ruled)
-        self._costs: dict[tuple[Plan, bool], PlanCost] = {}
+        self._costs: dict[tuple[Plan, int], PlanCost] = {}
 
     @cached_property
     def simulator(self) -> Simulator | None:
@@ -49,26 +50,26 @@ class Costing:
             and (study.policy.inspect_every <= 1).all()
         )
 
-    def events(self, plan: Plan, screened: bool = False) -> Floats:
+    def events(self, plan: Plan, stage: int = CLOSE) -> Floats:
         """Of all positions, by kind, component and year."""
         events = self.counter.per_position(plan) * self.study.parts.positions[:, None]
         if self.simulator:
             events = with_all_kinds(events)
-            events[:, self.simulator.rows] = self.simulator.estimate(plan, not screened).events
+            events[:, self.simulator.rows] = self.simulator.estimate(plan, stage).events
         return events
 
-    def ledger(self, plan: Plan, screened: bool = False) -> Ledger:
+    def ledger(self, plan: Plan, stage: int = CLOSE) -> Ledger:
         """A plan's expected quantities."""
-        return ledger_of(self.study, plan, self.events(plan, screened))
+        return ledger_of(self.study, plan, self.events(plan, stage))
 
-    def cost(self, plan: Plan, screened: bool = False) -> PlanCost:
+    def cost(self, plan: Plan, stage: int = CLOSE) -> PlanCost:
         """A plan's expected figures."""
-        key = plan, screened and self.simulator is not None
+        key = plan, stage if self.simulator else CLOSE
         if key not in self._costs:
-            error = self.simulator.estimate(plan, not screened).standard_error if self.simulator else None
-            self._costs[key] = self.tariff.cost_of(plan, self.ledger(plan, screened), error)
+            error = self.simulator.estimate(plan, stage).standard_error if self.simulator else None
+            self._costs[key] = self.tariff.cost_of(plan, self.ledger(plan, stage), error)
         return self._costs[key]
 
-    def is_screened(self, cost: PlanCost) -> bool:
-        """Whether these figures rest on a quick simulation."""
-        return self._costs.get((cost.plan, True)) is cost
+    def stage_of(self, cost: PlanCost) -> int:
+        """The stage of simulation that these figures rest on."""
+        return next((stage for stage in range(CLOSE) if self._costs.get((cost.plan, stage)) is cost), CLOSE)

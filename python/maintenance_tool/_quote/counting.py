@@ -9,26 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintenance_tool import _limits
 from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._models.inspection.calendar import Calendar
 from maintenance_tool._models.inspection.exact import Exact
 from maintenance_tool._models.inspection.formula import Formula
 from maintenance_tool._models.inspection.parts import FAILED, FOUND, KINDS, PLAIN_KINDS, Parts, Policy
-from maintenance_tool._models.inspection.simulation import (
-    Estimate,
-    TooManyEventsError,
-    Upkeep,
-    estimate,
-    events_per_run,
-)
 from maintenance_tool._models.inspection.timeline import Timeline
 from maintenance_tool._quote.study import Method, Plan
 
-_QUICK_EVENTS, _CLOSE_EVENTS = 8, 400  # the most that each run asked for may spend on one plan
-_CLOSE_PLANS = 8  # about how many plans are estimated closely
-_CELL_EVENTS = 16  # keeping a component's year at one frequency counts as this many events, to bound the memory
-_FEWEST_RUNS = 3
 _KEPT_CELLS = 28_000_000  # of the plans counted; further ones are counted again when needed
 
 
@@ -157,44 +145,6 @@ class Counter:
         events[FOUND] -= beyond
         events[FAILED] += beyond
         return events
-
-
-class Simulator:
-    """Estimates plans for the components in `rows`: quickly to screen them, closely to choose.
-
-    The standard errors are of the sum of the events with `values`, which are by kind and component.
-    """
-
-    def __init__(self, counter: Counter, rows: Ints, values: Floats, runs: int, seed: int) -> None:
-        self.rows, self.seed, self._counter, self._values = rows, seed, counter, values[:, rows]
-        self._events = events_per_run(counter.parts.take(rows), counter.renewals[rows].sum(axis=1))
-        # A larger machine averages out more within each run, so it needs fewer runs for the same relative error.
-        self.close_runs = int(np.clip(runs * _CLOSE_EVENTS / self._events, _FEWEST_RUNS, max(runs, _FEWEST_RUNS)))
-        self.quick_runs = int(np.clip(runs * _QUICK_EVENTS / self._events, _FEWEST_RUNS, self.close_runs))
-        self._estimates: dict[tuple[Plan, int], Estimate] = {}
-
-    def check_size(self, frequencies: int) -> None:
-        """Refuse a sweep that would pass the limit on events."""
-        events = self._events * (frequencies * self.quick_runs + _CLOSE_PLANS * self.close_runs)
-        events = max(events, frequencies * self._counter.timeline.spans.size * self.rows.size * _CELL_EVENTS)
-        if events > _limits.SIMULATED_EVENTS:
-            raise TooManyEventsError(
-                f"Redundancy, imperfect repair and opportunistic replacement are simulated, and {frequencies} "
-                f"frequencies would take {events:,.0f} events, over the limit of {_limits.SIMULATED_EVENTS:,}. Lower "
-                "Most inspections (max_inspections) or runs, shorten the horizon, or quote part of the site."
-            )
-
-    def upkeep(self, plan: Plan) -> Upkeep:
-        """What a plan does to these components."""
-        return Upkeep(self._counter.parts, plan.calendar, plan.policy, self._counter.overhauled).take(self.rows)
-
-    def estimate(self, plan: Plan, closely: bool) -> Estimate:
-        """The events of all their positions, by kind, row and year."""
-        key = plan, self.close_runs if closely else self.quick_runs
-        if key not in self._estimates:
-            weights = self._counter.timeline.weights
-            self._estimates[key] = estimate(self.upkeep(plan), self._values, weights, key[1], self.seed)
-        return self._estimates[key]
 
 
 def with_all_kinds(events: Floats) -> Floats:

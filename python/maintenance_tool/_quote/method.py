@@ -16,6 +16,7 @@ from maintenance_tool._quote.choice import Sweep, cheapest_of
 from maintenance_tool._quote.costing import Costing, frequencies
 from maintenance_tool._quote.counting import Counter
 from maintenance_tool._quote.ledger import PlanCost
+from maintenance_tool._quote.simulator import QUICK
 from maintenance_tool._quote.study import Plan, Study
 
 COST_TOLERANCE, FAILURE_TOLERANCE, FAILURE_SLACK = 0.004, 0.02, 0.5
@@ -71,7 +72,7 @@ def check_formula(exact: Costing, sweep: Sweep, plans: dict[str, PlanCost]) -> F
     wrong = next((compared[name] for name in ("proposed", *compared) if not compared[name].failures_agree), None)
 
     def check(tried: Iterable[float]) -> FormulaCheck:
-        pairs = [Pair(sweep[z], exact.cost(sweep[z].plan, screened=True)) for z in tried]
+        pairs = [Pair(sweep[z], exact.cost(sweep[z].plan, QUICK)) for z in tried]
         pairs += [compared["best"]]
         true_best = cheapest_of(pair.exact for pair in sorted(pairs, key=lambda pair: pair.exact.frequency or 0))
         assert true_best

@@ -20,6 +20,7 @@ from maintenance_tool._models.replacement.strategies import first_cheapest
 from maintenance_tool._quote.costing import Costing
 from maintenance_tool._quote.counting import Counter
 from maintenance_tool._quote.prices import FAILURES, Event, Owner, Term, by_kind
+from maintenance_tool._quote.simulator import CLOSE, QUICK
 from maintenance_tool._quote.solution import Solution
 from maintenance_tool._quote.study import Plan
 
@@ -122,7 +123,7 @@ class _Mixer:
         study, count, columns = self._study, len(self._study.parts), []
         policy = replace(study.policy, monitored=np.array(monitored or not study.parts.monitored.any()))
         for visits in range(self._frequencies):
-            ledger = self.costing.ledger(Plan(study.plan(visits).calendar, policy), screened=visits not in close)
+            ledger = self.costing.ledger(Plan(study.plan(visits).calendar, policy), CLOSE if visits in close else QUICK)
             costs = ledger.by_owner(self.costing.tariff.cost, Owner.COMPONENT, count)
             columns.append((costs @ self._weights, ledger.count(FAILURES, count).sum(axis=1)))
         return Option(*np.stack(columns, axis=-1))

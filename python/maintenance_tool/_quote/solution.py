@@ -103,7 +103,7 @@ class Solution:
 
     def ledger_of(self, cost: PlanCost) -> Ledger:
         """The ledger that these figures came from."""
-        return self.costing.ledger(cost.plan, self.costing.is_screened(cost))
+        return self.costing.ledger(cost.plan, self.costing.stage_of(cost))
 
     @cached_property
     def ledger(self) -> Ledger:

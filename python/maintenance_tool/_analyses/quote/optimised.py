@@ -17,6 +17,7 @@ from maintenance_tool._arrays import Floats
 from maintenance_tool._messages import Message, public, sentences
 from maintenance_tool._quote.breakdown import by_component
 from maintenance_tool._quote.ledger import PlanCost
+from maintenance_tool._quote.simulator import QUICK
 from maintenance_tool._quote.solution import Solution, if_crts_vary
 
 CRT_VARIATION = 0.5
@@ -37,7 +38,7 @@ def optimised_section(solution: Solution) -> Section:
     cost, single = optimised.cost, solution.plans["best"]
     savings = by_component(solution, solution.sweep[cost.frequency or 0]).cost - by_component(solution, cost).cost
     varied = if_crts_vary(solution, CRT_VARIATION)
-    costs = [varied.cost(each.plan, screened=True).trmc for each in (cost, single)] if varied else [None, None]
+    costs = [varied.cost(each.plan, QUICK).trmc for each in (cost, single)] if varied else [None, None]
     section.data["optimised_plan"] = {
         **(plan_data(cost) or {}),
         "lower_bound": optimised.lower_bound,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from maintenance_tool._arrays import Floats, Ints
-from maintenance_tool._lifetimes.distributions import Exponential, Lifetime
+from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, Weibull
 from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
 from maintenance_tool._lifetimes.rates import RenewalRate
 from maintenance_tool._models.inspection.detection import EXPONENTIAL, FIXED, varying_crt
@@ -20,6 +20,8 @@ from maintenance_tool._models.inspection.wear import age_at_hazard
 Keys = NDArray[np.uint64]
 NEVER = 1e9  # years; a finite stand-in for a life that outlasts any horizon
 _GOLDEN = 0x9E3779B97F4A7C15
+# SplitMix64's third shift changes only the low 33 bits, which are worth less than 1e-9 here.
+_MIXERS = [(np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uint64(0x94D049BB133111EB))]
 _P90 = float(special.ndtri(0.9))
 _STRANDS = 2.0**20  # a stream of defects is so many positions, each with so small a share that it has at most one
 _LONGEST_CRT = 14.0  # as a cumulative hazard: one CRT in a million is longer
@@ -36,13 +38,26 @@ def uniform(keys: Keys, step: int) -> Floats:
     Every position has a stream of its own, so its n-th part has the same life under every plan. numpy's generators
     cannot step a million streams at once.
     """
-    bits = advanced(keys, step)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        bits ^= bits >> np.uint64(shift)
-        bits *= np.uint64(factor)
-    bits ^= bits >> np.uint64(31)
-    bits >>= np.uint64(12)
-    return (bits.view(np.int64) + 0.5) * 2.0**-52
+    bits = advanced(keys, step) if step else keys
+    for shift, factor in _MIXERS:
+        mixed = bits >> shift
+        mixed ^= bits
+        bits = np.multiply(mixed, factor, out=mixed)
+    return share_of(bits)
+
+
+def share_of(bits: Keys) -> Floats:
+    """Random bits as numbers in (0, 1)."""
+    share = bits.view(np.int64).astype(float)
+    share *= 2.0**-64 * (1 - 2.0**-50)
+    share += 0.5
+    return share
+
+
+def exponential(keys: Keys, step: int) -> Floats:
+    """The same, as a standard exponential number."""
+    share = uniform(keys, step)
+    return np.negative(np.log(share, out=share), out=share)
 
 
 def misses(share: Floats, chance: Floats | float) -> Ints:
@@ -111,7 +126,8 @@ class Lives:
         rates = {row: parts.rates[int(parts.first[row])] for row in np.flatnonzero(parts.is_rate).tolist()}
         self._bands = _Bands(rates, len(parts)) if rates else None
         self._given = np.vstack([parts.first, parts.second, 1 / parts.wear_per_year, parts.crt_months / 12])
-        self._first, self._second, self._stretch, self._crt = self._given
+        self._all_weibull = not rates and [family for family, _ in self._families] == [Weibull]
+        self._use(*self._given)
         # A renewal rate is a Poisson process, which is what repairs that never renew give. Outside a redundant
         # group its defects do not wait for each other, however many show at once.
         self.renewed = np.where(parts.is_rate, 0.0, parts.repair_quality)
@@ -134,7 +150,12 @@ class Lives:
             if (doubts.spread_shared < 1).any():
                 scores = scores + np.sqrt(1 - doubts.spread_shared) * rng.standard_normal(stretch.shape)
             stretch *= np.exp(doubts.site_spread * scores)
-        self._first, self._second, self._stretch, self._crt = (each.ravel() for each in (first, second, stretch, crt))
+        self._use(*(each.ravel() for each in (first, second, stretch, crt)))
+
+    def _use(self, first: Floats, second: Floats, stretch: Floats, crt: Floats) -> None:
+        self._first, self._second, self._stretch, self._crt = first, second, stretch, crt
+        if self._all_weibull:
+            self._power, self._log_scale = 1 / first, np.log(second * stretch)
 
     def chance_of_damage(self, years: Floats) -> Floats:
         """By run (or for all runs) and component: a bound on the chance that a first part shows damage in its years."""
@@ -152,7 +173,13 @@ class Lives:
 
     def age(self, cell: Ints, component: Ints, hazard: Floats) -> Floats:
         """The age at which each part's cumulative hazard reaches this value."""
+        if self._all_weibull:  # the usual case, in half the time
+            ages = np.log(hazard)
+            ages *= self._power.take(cell)
+            ages += self._log_scale.take(cell)
+            return np.exp(np.minimum(ages, np.log(NEVER), out=ages), out=ages)
         ages, families = np.empty(hazard.size), self._parts.family
+        cell, component = np.broadcast_to(cell, hazard.size), np.broadcast_to(component, hazard.size)
         with np.errstate(over="ignore"):
             for family, rows in self._families:
                 every = rows.size == families.size
@@ -170,9 +197,11 @@ class Lives:
 
     def crt(self, cell: Ints, component: Ints, hazard: Floats | None) -> Floats:
         """Each part's CRT, given a standard exponential number for it where CRTs vary."""
-        crt = self._crt[cell]
+        if hazard is None:
+            return self._crt.take(cell)
+        crt, component = self._crt.take(np.broadcast_to(cell, hazard.size)), np.broadcast_to(component, hazard.size)
         for kind in self._crt_kinds:
-            if kind != FIXED and hazard is not None:
+            if kind != FIXED:
                 at = np.flatnonzero(self._parts.crt_distribution[component] == kind)
                 variation = self._parts.crt_variation[component[at]]
                 unit = Exponential(1.0) if kind == EXPONENTIAL else varying_crt(kind, 1.0, variation)

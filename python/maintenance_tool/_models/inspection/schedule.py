@@ -47,8 +47,13 @@ class Schedule:
 
     def _visits_by(self, time: Floats) -> Ints:
         """The number of the first visit after each time."""
-        year = np.clip(time, 0, self._years).astype(np.intp)
-        count = self._offset[year] + self._rate[year] * np.minimum(time, self._years)
+        if (fixed := self._calendar.fixed) is not None:
+            count = time * fixed
+            count += 0.5 + _JUST_AFTER
+        else:
+            within = np.minimum(time, self._years)
+            year = within.astype(np.intp)
+            count = self._offset.take(year, mode="clip") + self._rate.take(year, mode="clip") * within
         if not self._in_service:
             return count.astype(np.intp)
         return np.floor(np.where(time < 0, self._past * time + 0.5 + _JUST_AFTER, count)).astype(np.intp)
@@ -61,7 +66,7 @@ class Schedule:
         """When each part is next inspected, after passing over so many inspections. Infinite if it never is."""
         visit = self._visits_by(time)
         if not self._skips_visits:
-            return self._time_of_visit(visit + skipped)
+            return self._time_of_visit(np.add(visit, skipped, out=visit) if np.ndim(skipped) else visit)
         every, past = self._policy.inspect_every[component], self._parts.past_inspect_every[component]
         passed = np.where(visit < 0, (past > 0) * ((visit + past // 2) // np.maximum(past, 1)), 0)
         passed = np.where(visit < 0, passed, -((every // 2 - visit) // np.maximum(every, 1)))
