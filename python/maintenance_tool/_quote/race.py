@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from maintenance_tool._arrays import Floats
 from maintenance_tool._quote.costing import Costing
 from maintenance_tool._quote.ledger import PlanCost
 from maintenance_tool._quote.phasing import cheapest
 from maintenance_tool._quote.simulator import CLOSE
 
-_ERRORS = 3.0  # a plan drops out when it is dearer than the leader by so many standard errors of their difference
+# A plan drops out when, at so many standard errors of the difference, it cannot beat the leader by this share.
+_ERRORS, _TIE = 3.0, 0.0025
 _MOST_CLOSE = 8  # the rivals together get at most the runs of so many close estimates
 
 
@@ -19,7 +21,7 @@ def raced(costing: Costing, costs: list[PlanCost]) -> list[PlanCost]:
         return costs
     costs, spent, most = list(costs), 0, _MOST_CLOSE * simulator.close_runs
 
-    def sums(at: int) -> np.ndarray:
+    def sums(at: int) -> Floats:
         return simulator.estimate(costs[at].plan, costing.stage_of(costs[at])).sums
 
     def least_gap(at: int, leader: int) -> float:
@@ -33,8 +35,8 @@ def raced(costing: Costing, costs: list[PlanCost]) -> list[PlanCost]:
         at = leader = int(cheapest(np.array([each.trmc for each in costs])))
         if costing.stage_of(costs[leader]) == CLOSE:
             gaps = {at: least_gap(at, leader) for at, each in enumerate(costs) if costing.stage_of(each) < CLOSE}
-            # Close estimates could not show a gain that is less than their own error.
-            rivals = [at for at, gap in gaps.items() if gap < -(costs[leader].standard_error or 0)]
+            tie = max(costs[leader].standard_error or 0, _TIE * costs[leader].trmc)
+            rivals = [at for at, gap in gaps.items() if gap < -tie]
             if not rivals or spent >= most:
                 return costs
             at = min(rivals, key=lambda at: (costing.stage_of(costs[at]), gaps[at]))

@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lognor
 from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
 from maintenance_tool._lifetimes.rates import RenewalRate
 from maintenance_tool._lifetimes.renewal import renewals
+from maintenance_tool._models.inspection import events
 from maintenance_tool._models.inspection.draws import Doubts, uniform
 from maintenance_tool._models.inspection.formula import Formula
+from maintenance_tool._models.inspection.groups import Waiting
 from maintenance_tool._models.inspection.parts import ALSO_FAILED, FAILED, FOUND, KINDS, MONITORED
 from maintenance_tool._models.inspection.simulation import TooManyEventsError, estimate, simulate
 from maintenance_tool._models.inspection.spread import spreads
@@ -29,8 +32,8 @@ def counted(machine, timeline, visits, runs, seed=1):
     """Events by run, kind and component."""
     cells, upkeep = KINDS * len(machine), upkeep_of(machine, timeline.years, visits)
     batches = simulate(upkeep, np.eye(cells).reshape(cells, KINDS, -1), runs, seed)
-    events = np.concatenate([batch.sum(axis=2).T for batch in batches]).reshape(runs, KINDS, -1)
-    return events[:, [FOUND, MONITORED, FAILED, ALSO_FAILED]]
+    found = np.concatenate([batch.sum(axis=2).T for batch in batches]).reshape(runs, KINDS, -1)
+    return found[:, [FOUND, MONITORED, FAILED, ALSO_FAILED]]
 
 
 def failures_with(machine, visits, runs, doubts=None):
@@ -62,6 +65,37 @@ def test_the_simulation_agrees_with_a_plain_event_loop(options, visits, age):
     error = np.sqrt(fast.var(axis=0) * (1 / len(fast) + 1 / len(plain)))
     assert np.all(np.abs(fast.mean(axis=0) - plain.mean(axis=0)) <= 3.7 * error)
     assert fast[:, FAILED].sum(axis=1).std() == pytest.approx(plain[:, FAILED].sum(axis=1).std(), rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_call_outs_by_windows_give_the_events_of_one_failure_after_the_other(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    lives = [Weibull(rng.uniform(0.6, 3), rng.uniform(200, 4000)), Gamma(2, 900), RenewalRate((3600.0,), (0.7,))]
+    choices = {
+        "own_staff": [False, True, False], "crt_distribution": [1, 0, 2], "detection": [0.6, 1.0, 0.9],
+        "monitored": [0.3, 0.0, 0.0], "repair_quality": [1.0, 0.5, 1.0], "cleaning_factor": [1.4, 1.0, 1.0],
+        "age_hours": 900.0, "past_inspections": 2,
+    }  # fmt: skip
+    options = {name: value for name, value in choices.items() if rng.random() < 0.4}
+    if seed % 3 == 0:
+        options |= {"group_size": [2, 1, 1], "group_needs": [1, 1, 1], "repair_hours": [40.0, 0.0, 0.0]}
+    positions, detection = 2 * rng.integers(1, 15, 3), rng.choice([0.05, 0.4, 1.0])
+    machine = parts_of(lives, positions, rng.uniform(0, 9, 3), opportunistic_detection=detection, **options)
+    upkeep = upkeep_of(machine, SHORT.years, rng.integers(0, 5, 4))
+    if seed % 4 == 0:
+        upkeep = upkeep._replace(policy=replace(upkeep.policy, replace_at_age=np.array([1.2, np.inf, np.inf])))
+
+    def step_by_step(parts, fitter, schedule, fitted, note):
+        vars(fitted).setdefault("group", np.full(len(fitted), -1))
+        Waiting(parts, fitter, schedule, fitted, note).run_with_call_outs()
+
+    values = rng.random((KINDS, 3))
+    by_windows = estimate(upkeep, values, SHORT.weights, 25, seed)
+    monkeypatch.setattr(events, "run_with_call_outs", step_by_step)
+    by_steps = estimate(upkeep, values, SHORT.weights, 25, seed)
+    assert by_steps.events[FAILED].sum() > 0
+    assert by_windows.events == pytest.approx(by_steps.events)
+    assert by_windows.sums == pytest.approx(by_steps.sums)
 
 
 @pytest.mark.parametrize("age", [0, 2500])

@@ -8,6 +8,7 @@ of its window is done again. So the events are those of a loop over one failure 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,71 +24,92 @@ _LITTLE, _MUCH = 0.06, 0.2  # of a window's work is done again; the next one is 
 
 def run_with_call_outs(parts: Parts, fitter: Fitter, schedule: Schedule, fitted: Fitted, note: Note) -> None:
     """Note every replacement up to the end of the horizon."""
-    if not len(fitted):
-        return
-    start = float(schedule.births.min())
-    width = (schedule.end - start) / np.sqrt(len(fitted) / (fitted.run[-1] + 1))
-    narrowest, calling = width / 8, ~parts.own_staff
+    start, runs = float(schedule.births.min()), int(fitted.run.max()) + 1
+    width = 2 * (schedule.end - start) / np.sqrt(len(fitted) / runs)
+    narrowest, calling = width / 16, ~parts.own_staff if parts.own_staff.any() else None
     while start < schedule.end:
         until = start + width if start + 1.3 * width < schedule.end else schedule.end
         active, work = np.flatnonzero(fitted.shows < until), []
         while active.size:
             work.append(active.size)
-            active = _settled(fitter, fitted, active, calling, start, until, note)
+            active = _settled(fitter, fitted, active, _Window(start, until, runs, calling), note)
         again = sum(work[1:]) / work[0] if work else 0.0
         start, width = until, max(width * (1.4 if again < _LITTLE else 0.6 if again > _MUCH else 1), narrowest)
 
 
-def _settled(
-    fitter: Fitter, fitted: Fitted, active: Ints, calling: Bools, start: float, until: float, note: Note
-) -> Ints:
-    """Replace the parts whose damage shows before `until`. Returns those of the runs that must be done again."""
-    some = fitted.take(active, "run", "component", "shows", "due", "kind", "looks_left")
-    failing = np.flatnonzero((some.kind == FAILED) & (some.due < until) & calling.take(some.component))
-    calls, before = _call_outs(some, failing, start, until)
-    call_runs, call_times = np.append(some.run.take(calls), -1), np.append(some.due.take(calls), np.inf)
-    finder = before + some.looks_left
-    seen_at = call_times.take(finder, mode="clip")
-    found = (call_runs.take(finder, mode="clip") == some.run) & (seen_at < some.due)
-    now = np.where(found, seen_at, some.due)
+class _Window(NamedTuple):
+    start: float
+    until: float
+    runs: int
+    calling: Bools | None  # the components whose failure brings a call-out, unless that is all of them
 
-    ended = np.flatnonzero(now < until)
-    now, kind = now.take(ended), np.where(found, FOUND, some.kind).take(ended)
-    new = fitter.with_fate(fitter.successors(fitted.take(active.take(ended), *HANDED_ON), now, kind))
-    cuts = np.full(some.run[-1] + 1, np.inf)
+
+def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note: Note) -> Ints:
+    """Replace the parts whose damage shows in the window. Returns those of the runs that must be done again."""
+    some, until = fitted.take(active), window.until
+    calls, before = _call_outs(some, window)
+    call_runs, call_times = some.run.take(calls), some.due.take(calls)
+    # Each run's call-outs end with one that never comes.
+    made = np.cumsum(np.bincount(call_runs, minlength=window.runs))
+    times = np.full(calls.size + window.runs, np.inf)
+    times[np.arange(calls.size) + call_runs] = call_times
+    finder = np.minimum(before + some.looks_left, made.take(some.run))
+    finder += some.run
+    now = np.minimum(times.take(finder), some.due)
+    kind = some.kind * (now == some.due)  # as FOUND is 0
+
+    new, stands = fitter.successors(some, now, kind), now < until
+    lasting = fitter.may_show(new, stands)
+    new, cuts = fitter.with_fate(new.take(lasting)), None
     if (soon := np.flatnonzero(new.shows < until)).size:
+        cuts = np.full(window.runs, np.inf)
         np.minimum.at(cuts, new.run[soon], new.shows[soon])
-        stand = np.flatnonzero(now <= cuts.take(new.run))
-        ended, now, kind, new = ended.take(stand), now.take(stand), kind.take(stand), new.take(stand)
+        cut = cuts.take(some.run)
+        stands &= now <= cut
+        made -= np.bincount(call_runs[call_times > cuts.take(call_runs)], minlength=window.runs)
+        kept = np.flatnonzero(stands.take(lasting))
+        lasting, new = lasting.take(kept), new.take(kept)
 
-    # Each part that stays has been missed by the call-outs that stand.
-    staying = np.ones(active.size, dtype=bool)
-    staying[ended] = False
-    stays, runs = np.flatnonzero(staying), call_runs[:-1]
-    made = np.bincount(runs, minlength=cuts.size)
-    standing = np.cumsum(made) - np.bincount(runs[call_times[:-1] > cuts.take(runs)], minlength=cuts.size)
-    fitted.looks_left[active.take(stays)] -= np.maximum(standing.take(some.run.take(stays)) - before.take(stays), 0)
-
-    note(new, now, kind)
-    fitted.put(active.take(ended), new)
-    again = active[(cuts < until).take(some.run)] if soon.size else soon
+    ended, stays = np.flatnonzero(stands), np.flatnonzero(~stands)
+    note(some.take(ended, "run", "component", "group"), now.take(ended), kind.take(ended))
+    missed = np.maximum(made.take(some.run.take(stays)) - before.take(stays), 0)
+    fitted.looks_left[active.take(stays)] = some.looks_left.take(stays) - missed
+    fitted.shows[active.take(ended)] = np.inf
+    fitted.put(active.take(lasting), new)
+    again = soon if cuts is None else active[cut < until]
     return again[fitted.shows.take(again) < until]
 
 
-def _call_outs(some: Fitted, failing: Ints, start: float, until: float) -> tuple[Ints, Ints]:
-    """Those of the `failing` that no call-out finds in time, in order; and how many precede each part's damage."""
-    count, width = failing.size, until - start
-    band = some.run * (2 * width)  # each run's times in a band of their own, so that one sort orders them all
-    order = np.argsort(np.append((band + some.due).take(failing), band + np.maximum(some.shows, start - width / 2)))
-    is_failure = order < count
-    failures_before = np.empty(order.size, dtype=np.intp)
-    failures_before[order] = np.cumsum(is_failure)
-    failing, failures_before = failing.take(order[is_failure]), failures_before[count:]
-    since = np.minimum(failures_before.take(failing), np.arange(count))
-    looks_left = some.looks_left.take(failing)
+def _call_outs(some: Fitted, window: _Window) -> tuple[Ints, Ints]:
+    """The failures that no call-out prevents, by run and time; and how many of them precede each part's damage."""
+    fails = (some.kind == FAILED) & (some.due < window.until)
+    failing = np.flatnonzero(fails if window.calling is None else fails & window.calling.take(some.component))
+    count = failing.size
+    order = _order(np.append(some.run.take(failing), some.run), np.append(some.due.take(failing), some.shows), window)
+    is_failure, failures_before = order < count, np.empty(order.size, dtype=np.intp)
+    failures_before[order] = np.cumsum(is_failure, dtype=np.intp)
+    failing, failures_before = failing.take(order.take(np.flatnonzero(is_failure))), failures_before[count:]
+    since, looks_left = failures_before.take(failing), some.looks_left.take(failing)
 
     # A failure happens unless enough earlier ones do. Each round is right for at least one more of each run.
     happens, so_far = np.ones(count, dtype=bool), np.arange(count + 1)
+    since = np.minimum(since, so_far[:-1])
     while not np.array_equal(happens, happens := so_far[:-1] - so_far.take(since) <= looks_left):
-        np.cumsum(happens, out=so_far[1:])
-    return failing[happens], so_far.take(failures_before)
+        so_far[1:] = happens
+        np.cumsum(so_far, out=so_far)
+    return failing.take(np.flatnonzero(happens)), so_far.take(failures_before)
+
+
+def _order(runs: Ints, times: Floats, window: _Window) -> Ints:
+    """By run, time and place. Sorting one number that holds all three is much faster than an argsort."""
+    place_bits = runs.size.bit_length()
+    time_bits = min(62 - place_bits - window.runs.bit_length(), 50)
+    times -= window.start
+    times *= 2.0 ** (time_bits - 1) / (window.until - window.start)
+    keys = np.maximum(np.add(times, 2, out=times), 0, out=times).astype(np.int64)
+    keys += np.left_shift(runs, time_bits, out=runs)
+    keys <<= place_bits
+    keys += np.arange(keys.size)
+    keys.sort()
+    keys &= (1 << place_bits) - 1
+    return keys

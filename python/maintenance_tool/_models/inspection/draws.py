@@ -63,7 +63,9 @@ def exponential(keys: Keys, step: int) -> Floats:
 def misses(share: Floats, chance: Floats | float) -> Ints:
     """How many looks miss the damage before one finds it, given a uniform number and the chance of each."""
     with np.errstate(divide="ignore"):
-        return np.minimum(np.log(share) / -np.abs(np.log1p(-chance)), 1e15).astype(np.int64)
+        count = np.log(share, out=share)
+        count /= -np.abs(np.log1p(-chance))
+    return np.minimum(count, 1e15, out=count).astype(np.int64)
 
 
 @dataclass(frozen=True)

@@ -52,11 +52,7 @@ class Batch:
         parts, fitter, schedule = self._parts, self._fitter, self._schedule
         repairs = Repairs(parts, fitter.repair_years, record)
         if parts.opportunistic_detection:
-            fitted = self._in_order_of_runs([*self._alone(), *self._grouped(parts.redundant)])
-            if parts.waits.any():
-                Waiting(parts, fitter, schedule, fitted, repairs.note).run_with_call_outs()
-            else:
-                run_with_call_outs(parts, fitter, schedule, fitted, repairs.note)
+            self._run_together(repairs)
         else:
             self._run_apart(self._alone(), repairs)
             self._run_apart(self._grouped(parts.redundant & ~parts.waits), repairs)
@@ -69,13 +65,10 @@ class Batch:
         return self._fitter.first(Fitted(key=keys, **columns))
 
     def _alone(self) -> Iterator[Fitted]:
-        """The positions outside redundant groups, in chunks. Only their number matters.
-
-        Unless they must stay in the order of their runs, a component with many has chunks of its own.
-        """
+        """The positions outside redundant groups, in chunks. A component with many has chunks of its own."""
         positions = (self._lives.positions * ~self._parts.redundant).astype(np.int64)
         counts = self._rng.binomial(positions, self._chance, (self._runs, positions.size))
-        for row in () if self._parts.opportunistic_detection else np.flatnonzero(counts.sum(axis=0) > _FEW):
+        for row in np.flatnonzero(counts.sum(axis=0) > _FEW):
             runs, counts[:, row] = np.repeat(np.arange(self._runs), counts[:, row]), 0
             yield from (self._first(run=runs[chunk], component=row) for chunk in _chunks(runs.size))
         runs = np.repeat(np.arange(self._runs), counts.sum(axis=1))
@@ -94,15 +87,19 @@ class Batch:
         run, place = np.divmod(np.flatnonzero(drawn), component.size)
         yield self._first(run=run, component=component[place], group=run * groups.sum() + group[place])
 
-    def _in_order_of_runs(self, pieces: list[Fitted]) -> Fitted:
-        if not pieces:
-            return self._first(run=np.zeros(0, np.intp), component=np.zeros(0, np.intp), group=np.zeros(0, np.intp))
-        if not self._parts.redundant.any():
-            return Fitted.joined(pieces)
-        for each in pieces:
-            vars(each).setdefault("group", np.full(len(each), -1))
+    def _run_together(self, repairs: Repairs) -> None:
+        parts, pieces = self._parts, list(self._alone())
+        if parts.redundant.any():
+            for each in pieces:
+                each.group = np.array(-1)
+            pieces += self._grouped(parts.redundant)
+        if not any(pieces):
+            return
         fitted = Fitted.joined(pieces)
-        return fitted.take(np.argsort(fitted.run, kind="stable"))
+        if parts.waits.any():
+            Waiting(parts, self._fitter, self._schedule, fitted, repairs.note).run_with_call_outs()
+        else:
+            run_with_call_outs(parts, self._fitter, self._schedule, fitted, repairs.note)
 
     def _run_apart(self, chunks: Iterable[Fitted], repairs: Repairs) -> None:
         if left := [self._advanced(each, repairs, _FEW) for each in chunks]:

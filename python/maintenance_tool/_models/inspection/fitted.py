@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from maintenance_tool._arrays import Floats, Ints
+from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._models.inspection.calendar import INSTANT
 from maintenance_tool._models.inspection.draws import Keys, Lives, advanced, exponential, misses, share_of, uniform
 from maintenance_tool._models.inspection.parts import FAILED, MONITORED, SCHEDULED, Parts
@@ -122,9 +122,10 @@ class Fitter:
                 new.rule_due = np.where(renewed, new.rule_due, old.rule_due)
         return new
 
-    def may_show(self, fitted: Fitted) -> Ints:
+    def may_show(self, fitted: Fitted, among: Bools | None = None) -> Ints:
         """Those of some successors whose damage may show within the horizon."""
-        return np.flatnonzero(fitted.hazard < self._outlasting.take(self._cell(fitted)))
+        may = fitted.hazard < self._outlasting.take(self._cell(fitted))
+        return np.flatnonzero(may if among is None else may & among)
 
     def with_fate(self, fitted: Fitted) -> Fitted:
         """Adds when each new part shows damage, and the time and the kind of event that ends it."""
