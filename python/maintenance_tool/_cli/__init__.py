@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import signal
@@ -40,6 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             redirected = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
             stream.reconfigure(encoding="utf-8" if redirected else None, errors="replace")
     if argv is None:
+        gc.set_threshold(100_000)  # the usual 700 spends a tenth of a quote on imports that leave no garbage
+        atexit.register(gc.freeze)  # or Python searches every module for garbage on its way out
         sys.unraisablehook = _report_unless_disk_is_full
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, lambda *_: None)  # once the command has ended, there is nothing to stop

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -99,15 +100,18 @@ class Counter:
         events[happens] = kept[:, kind]
         return events
 
-    def present(self, plan: Plan, rows: Ints, weights: Floats) -> Floats:
-        """By kind, row and column of `weights`: events per position, each times the weight of its year."""
-        if self.method == "formula" and plan.calendar.fixed is not None:
-            every = plan.policy.inspect_every[rows]
-            return self.formula.weighted(
-                plan.calendar, self.lanes(plan.policy)[rows], every, self.timeline.edges, weights
-            )
-        known = self.method == "exact" and plan in self._counted
-        return (self.per_position(plan)[:, rows] if known else self.per_position(plan, rows=rows)) @ weights
+    def present(self, plans: Sequence[Plan], rows: Ints, weights: Floats) -> Floats:
+        """By kind, row, plan and column of `weights`: events per position, each times the weight of its year."""
+        policy, calendars = plans[0].policy, [each.calendar for each in plans]
+        if self.method == "formula" and all(e.calendar.fixed is not None and e.policy is policy for e in plans):
+            lanes, every = self.lanes(policy)[rows], policy.inspect_every[rows]
+            return self.formula.weighted(calendars, lanes, every, self.timeline.edges, weights)
+
+        def events(plan: Plan) -> Floats:
+            known = self.method == "exact" and plan in self._counted
+            return self.per_position(plan)[:, rows] if known else self.per_position(plan, rows=rows)
+
+        return np.stack([events(plan) @ weights for plan in plans], axis=2)
 
     def _count(self, plan: Plan, rows: Ints, edges: Floats) -> Floats:
         calendar, lanes, every = plan.calendar, self.lanes(plan.policy)[rows], plan.policy.inspect_every[rows]

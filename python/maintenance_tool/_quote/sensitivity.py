@@ -21,6 +21,7 @@ from maintenance_tool._quote.study import Method, Plan
 LIFE, CRT = "life", "crt_months"
 WIDEST = 4.0  # a change of the best frequency is sought from a quarter of each input to four times it
 MOST_SEARCHED = {"formula": 200, "exact": 8}  # components whose lives or CRTs are searched all together
+_BATCH_CELLS = 100_000  # components times plans that the formula counts at once
 _RIVALS = 3  # frequencies that the exact method counts at each factor, beside the best
 
 
@@ -141,14 +142,16 @@ class Sensitivity:
         values = self._values[:PLAIN_KINDS, rows] * parts.positions[:, None]
         policies = {plan.policy.key: plan.policy for plan in plans}
         policies = {key: policy.take(rows) for key, policy in policies.items()}
-        for number, plan in enumerate(plans):
-            at = np.arange(rows.size) if wanted is None else np.flatnonzero(wanted[owner, number])
+        step = max(_BATCH_CELLS // rows.size, 1) if method == "formula" and wanted is None else 1
+        for first in range(0, len(plans), step):
+            at = np.arange(rows.size) if wanted is None else np.flatnonzero(wanted[owner, first])
             if at.size:
-                after = copies.present(Plan(plan.calendar, policies[plan.policy.key]), at, self._weights)
-                gaps = ((after - counter.by(method).present(plan, rows[at], self._weights)) * values[:, at]).sum(
-                    axis=(0, 2)
-                )
-                differences[:, number] = np.bincount(owner[at], gaps, len(asked))
+                some = plans[first : first + step]
+                after = copies.present([Plan(e.calendar, policies[e.policy.key]) for e in some], at, self._weights)
+                originals, which = np.unique(rows[at], return_inverse=True)
+                after -= counter.by(method).present(some, originals, self._weights)[:, which]
+                gaps = np.einsum("krpw,krw->rp", after, values[:, at])
+                np.add.at(differences[:, first : first + step], owner[at], gaps)
         return differences
 
     def _curves(self, asked: list[_Change]) -> Floats:

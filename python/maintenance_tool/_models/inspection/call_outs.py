@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maintenance_tool._arrays import Bools, Floats, Ints
-from maintenance_tool._models.inspection.fitted import HANDED_ON, Fitted, Fitter
-from maintenance_tool._models.inspection.parts import FAILED, FOUND, Parts
+from maintenance_tool._models.inspection.fitted import Fitted, Fitter
+from maintenance_tool._models.inspection.parts import FAILED, Parts
 from maintenance_tool._models.inspection.schedule import Schedule
 
 Note = Callable[[Fitted, Floats, Ints], None]  # takes the positions, times and kinds of some replacements
@@ -56,7 +56,7 @@ def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note
     finder = np.minimum(before + some.looks_left, made.take(some.run))
     finder += some.run
     now = np.minimum(times.take(finder), some.due)
-    kind = some.kind * (now == some.due)  # as FOUND is 0
+    kind = some.kind * (now == some.due)  # or else FOUND, which is 0
 
     new, stands = fitter.successors(some, now, kind), now < until
     lasting = fitter.may_show(new, stands)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class Batch:
                 Waiting(parts, fitter, schedule, fitted, repairs.note).run()
         repairs.record_overlaps()
 
-    def _first(self, **columns: Ints) -> Fitted:
+    def _first(self, **columns: Any) -> Fitted:
         keys = self._rng.bit_generator.random_raw(columns["run"].size)
         return self._fitter.first(Fitted(key=keys, **columns))
 

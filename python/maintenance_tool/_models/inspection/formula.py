@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from maintenance_tool._arrays import Bools, Floats, Ints
@@ -32,12 +34,11 @@ class Formula:
             self._renewals[key] = np.concatenate(found)
         return self._renewals[key]
 
-    def _shares(self, rows: Ints, inspected: Floats, density: Floats) -> Floats:
-        """By kind, row and each of some visits a year: the share of the renewals."""
+    def _shares(self, rows: Ints, inspections: Floats) -> Floats:
+        """By kind, row and each of its inspections a year: the share of the renewals."""
         parts = self.parts
         columns = (parts.monitored, parts.crt_months, parts.detection, parts.crt_distribution, parts.crt_variation)
         monitored, crt, *others = (each[rows, None] for each in columns)
-        inspections = np.outer(inspected, density)
         found = preventive_fraction(crt, inspections, *others)
         shares = np.zeros((PLAIN_KINDS, *found.shape))
         shares[FOUND], shares[FAILED] = (1 - monitored) * found, (1 - monitored) * (1 - found)
@@ -49,11 +50,16 @@ class Formula:
         density = calendar.density[calendar.year_of(edges[:-1])]
         distinct, which = (density[:1], [0]) if calendar.fixed is not None else np.unique(density, return_inverse=True)
         return (
-            self._shares(rows, calendar.share_inspected(inspect_every), distinct)[..., which]
+            self._shares(rows, np.outer(calendar.share_inspected(inspect_every), distinct))[..., which]
             * self.renewals(edges, density > 0)[rows]
         )
 
-    def weighted(self, calendar: Calendar, rows: Ints, inspect_every: Ints, edges: Floats, weights: Floats) -> Floats:
-        """At one frequency: `events` times `weights`, which has a row for each bin."""
-        renewals = self.renewals(edges, bool(calendar.density[0]))[rows] @ weights
-        return self._shares(rows, calendar.share_inspected(inspect_every), calendar.density[:1]) * renewals
+    def weighted(
+        self, calendars: Sequence[Calendar], rows: Ints, inspect_every: Ints, edges: Floats, weights: Floats
+    ) -> Floats:
+        """By kind, row, calendar (each of one frequency) and column of `weights`: `events` times `weights`."""
+        density = np.array([each.density[0] for each in calendars])
+        every, which = np.unique(inspect_every, return_inverse=True)
+        inspections = (np.column_stack([each.share_inspected(every) for each in calendars]) * density)[which]
+        renewals = np.stack([self.renewals(edges, visited)[rows] @ weights for visited in (False, True)], axis=1)
+        return self._shares(rows, inspections)[..., None] * renewals[:, (density > 0) * 1]
