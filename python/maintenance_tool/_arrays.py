@@ -9,4 +9,4 @@ Bools = NDArray[np.bool_]
 
 # Until glibc has once freed a block this large, it hands the memory of each batch of arrays back to the system, and
 # fetching it again takes longer than the arithmetic. The block is never touched, so it costs nothing.
-np.empty(2**24, dtype=np.uint8)
+np.empty(30 << 20, dtype=np.uint8)

@@ -20,6 +20,7 @@ from maintenance_tool._cli.progress import shown
 from maintenance_tool._cli.wildcards import expand_wildcards
 from maintenance_tool._errors import InputError, lacks_space, unexpected
 from maintenance_tool._progress import Watch, step, stoppable
+from maintenance_tool._start import start_quickly
 
 # Each has a module of its name here, with `add_arguments(parser)` and `run(arguments)`, as `analysis` has.
 TOOLS = {
@@ -32,6 +33,7 @@ TOOLS = {
     "setup": "Connect Excel to this Python, or undo that.",
     "doctor": "Check each link from Excel to Python, and write a report for IT.",
 }
+_COMPUTING = (*QUESTIONS, "review", "portfolio", "versus", "new", "open")  # the others must work without numpy
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -42,7 +44,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             redirected = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
             stream.reconfigure(encoding="utf-8" if redirected else None, errors="replace")
     if argv is None:
-        gc.set_threshold(100_000)  # the usual 700 spends a tenth of a quote on imports that leave no garbage
         atexit.register(gc.freeze)  # or Python searches every module for garbage on its way out
         sys.unraisablehook = _report_unless_disk_is_full
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -50,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     watch = Watch()
     try:
         with shown(watch), stoppable(watch):
+            if argv is None and sys.argv[1:2] and sys.argv[1] in _COMPUTING:
+                start_quickly()
             code = _dispatch(list(sys.argv[1:] if argv is None else argv))
         print(end="", flush=True)  # a shortcut's Python has no sys.stdout
         return code

@@ -141,6 +141,8 @@ def _solve(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
 
 def _refine(lifetime: Lifetime, parts: Ints, ages: Floats) -> Floats:
     """Halve each grid until the extrapolated M has settled at every age asked of it."""
+    _, one_of, alike = np.unique(list(parameters(lifetime).values()), axis=1, return_index=True, return_inverse=True)
+    parts = one_of[alike.ravel()[parts]]  # parts with the same life share their grids
     oldest = np.zeros(parts.max() + 1)
     np.maximum.at(oldest, parts, ages)
     tier = np.floor((np.log(oldest[parts]) - np.log(ages)) / np.log(_AGE_SPAN)).astype(np.int64)

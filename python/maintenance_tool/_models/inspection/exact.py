@@ -209,8 +209,6 @@ class Exact:
         self._before: dict[int, tuple[Ints, InPlace]] = {}
         self._pasts: dict[int, Floats] = {}
         self._room = _PAST_CELLS
-        # glibc hands each batch's memory back to the system, until it has once freed a block as large as this.
-        np.empty(30 << 20, dtype=np.uint8)
 
     def cells(self, frequency: float, inspect_every: Ints | int = 1, by_age: Bools | bool = False) -> Floats:
         """About how many cells each part's lattice takes at one frequency: a measure of time and of memory."""

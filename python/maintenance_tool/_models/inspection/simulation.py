@@ -148,8 +148,6 @@ def simulate(
     size = int(np.clip(_BATCH_POSITIONS / positions, 1, _BATCH_RUNS))
     kinds = KINDS if parts.redundant.any() else PLAIN_KINDS
     few = kinds * len(parts) * len(upkeep.calendar.frequencies) <= _FEW_CELLS * positions
-    # Once glibc has freed a block this large, it keeps each batch's memory for the next. That halves the time.
-    np.empty(3_000_000)
     tally = _Tally(upkeep, values, kinds * few, counts, watch)
     for number, done in enumerate(range(0, runs, size)):
         count, rng = min(size, runs - done), np.random.default_rng([number, seed])
