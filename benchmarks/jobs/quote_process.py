@@ -15,7 +15,7 @@ from timing import Row
 
 from maintenance_tool import Weibull, renewals
 
-IMPORTS = "import numpy, pandas, scipy.special, openpyxl"
+IMPORTS = "import numpy, scipy.special, openpyxl"
 FEW, MANY = (100, 1000) if TRIAL else (1000, 10_000)
 REPEATS = 2 if TRIAL else 7
 _EXAMPLE_TRMC = 205_728.8
@@ -41,7 +41,7 @@ def _example(folder: Path) -> Row:
     )
     check = f"TRMC {trmc:,.1f}, simulated {simulated:,.0f}; peak memory {ours.megabytes:.0f} MB"
     job = "`quote --example` with risk figures and report"
-    return Row(job, f"`{IMPORTS}`", ours.cpu, theirs.cpu, 1 / 2.5, check, correct)
+    return Row(job, f"`{IMPORTS}`", ours.cpu, theirs.cpu, 1 / 2, check, correct)
 
 
 def write_machine(path: Path, count: int) -> float:

@@ -32,4 +32,4 @@ def rows() -> list[Row]:
     error = max(abs(risk.cost[0].quantile(level) / value - 1) for level, value in EXPECTED.items())
     check = f"P10, P50 and P90 within {error:.2%} of a separate simulation"
     job = f"{RUNS:,} simulated lives of the example machine"
-    return [Row(job, f"numpy drawing {drawn:,} Weibull values", our_time, their_time, 1, check, error < 0.01)]
+    return [Row(job, f"numpy drawing {drawn:,} Weibull values", our_time, their_time, 3, check, error < 0.01)]

@@ -34,8 +34,8 @@ def workbook_bytes(workbook: Workbook, values: Mapping[str, Mapping[str, Any]] |
 class _Undated(ZipFile):
     """The same workbook gives the same bytes."""
 
-    def writestr(self, name: Any, data: Any, *_: Any, **__: Any) -> None:
-        super().writestr(ZipInfo(name), data, ZIP_DEFLATED)
+    def writestr(self, zinfo_or_arcname: Any, data: Any, compress_type: Any = None, compresslevel: Any = None) -> None:
+        super().writestr(ZipInfo(zinfo_or_arcname), data, ZIP_DEFLATED)
 
 
 class _BookWriter(ExcelWriter):

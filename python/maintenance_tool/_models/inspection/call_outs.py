@@ -2,7 +2,7 @@
 
 Time is cut into windows. In each, the failures that really happen are found for all runs at once, as if no part that
 is fitted in the window could show damage in it. Where one does, the run's events stand up to that moment, and the rest
-of its window is done again. So the events are those of a loop over one failure after the other.
+is left to the next window. So the events are those of a loop over one failure after the other.
 """
 
 from __future__ import annotations
@@ -19,22 +19,21 @@ from maintenance_tool._models.inspection.schedule import Schedule
 
 Note = Callable[[Fitted, Floats, Ints], None]  # takes the positions, times and kinds of some replacements
 
-_LITTLE, _MUCH = 0.06, 0.2  # of a window's work is done again; the next one is then wider, or narrower
+_LITTLE, _MUCH = 0.06, 0.2  # of a window's work is left; the next one is then wider, or narrower
 
 
 def run_with_call_outs(parts: Parts, fitter: Fitter, schedule: Schedule, fitted: Fitted, note: Note) -> None:
     """Note every replacement up to the end of the horizon."""
-    start, runs = float(schedule.births.min()), int(fitted.run.max()) + 1
-    width = 2 * (schedule.end - start) / np.sqrt(len(fitted) / runs)
+    start, end, runs = float(schedule.births.min()), schedule.end, int(fitted.run.max()) + 1
+    width = 2 * (end - start) / np.sqrt(len(fitted) / runs)
     narrowest, calling = width / 16, ~parts.own_staff if parts.own_staff.any() else None
-    while start < schedule.end:
-        until = start + width if start + 1.3 * width < schedule.end else schedule.end
-        active, work = np.flatnonzero(fitted.shows < until), []
-        while active.size:
-            work.append(active.size)
-            active = _settled(fitter, fitted, active, _Window(start, until, runs, calling), note)
-        again = sum(work[1:]) / work[0] if work else 0.0
-        start, width = until, max(width * (1.4 if again < _LITTLE else 0.6 if again > _MUCH else 1), narrowest)
+    until, left = start, 0.0
+    while start < end:
+        if left < _MUCH:
+            until = until + width if until + 1.3 * width < end else end
+        active = np.flatnonzero(fitted.shows < until)
+        start, left = _settled(fitter, fitted, active, _Window(start, until, runs, calling), note)
+        width = max(width * (1.3 if left < _LITTLE else 0.7 if left > _MUCH else 1), narrowest)
 
 
 class _Window(NamedTuple):
@@ -44,8 +43,8 @@ class _Window(NamedTuple):
     calling: Bools | None  # the components whose failure brings a call-out, unless that is all of them
 
 
-def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note: Note) -> Ints:
-    """Replace the parts whose damage shows in the window. Returns those of the runs that must be done again."""
+def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note: Note) -> tuple[float, float]:
+    """Replace the `active` parts. Returns the time up to which all runs stand, and the share of work to do again."""
     some, until = fitted.take(active), window.until
     calls, before = _call_outs(some, window)
     call_runs, call_times = some.run.take(calls), some.due.take(calls)
@@ -60,12 +59,13 @@ def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note
 
     new, stands = fitter.successors(some, now, kind), now < until
     lasting = fitter.may_show(new, stands)
-    new, cuts = fitter.with_fate(new.take(lasting)), None
+    new, reached, left = fitter.with_fate(new.take(lasting)), until, 0.0
     if (soon := np.flatnonzero(new.shows < until)).size:
         cuts = np.full(window.runs, np.inf)
         np.minimum.at(cuts, new.run[soon], new.shows[soon])
-        cut = cuts.take(some.run)
-        stands &= now <= cut
+        tried = np.count_nonzero(stands)
+        stands &= now <= cuts.take(some.run)
+        reached, left = float(cuts.min()), (tried - np.count_nonzero(stands) + soon.size) / tried
         made -= np.bincount(call_runs[call_times > cuts.take(call_runs)], minlength=window.runs)
         kept = np.flatnonzero(stands.take(lasting))
         lasting, new = lasting.take(kept), new.take(kept)
@@ -76,8 +76,7 @@ def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note
     fitted.looks_left[active.take(stays)] = some.looks_left.take(stays) - missed
     fitted.shows[active.take(ended)] = np.inf
     fitted.put(active.take(lasting), new)
-    again = soon if cuts is None else active[cut < until]
-    return again[fitted.shows.take(again) < until]
+    return reached, left
 
 
 def _call_outs(some: Fitted, window: _Window) -> tuple[Ints, Ints]:
