@@ -11,7 +11,7 @@ from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
 from maintenance_tool._lifetimes.rates import RenewalRate
 from maintenance_tool._lifetimes.renewal import renewals
 from maintenance_tool._models.inspection import events
-from maintenance_tool._models.inspection.draws import Doubts, uniform
+from maintenance_tool._models.inspection.draws import Doubts, Lives, uniform
 from maintenance_tool._models.inspection.formula import Formula
 from maintenance_tool._models.inspection.groups import Waiting
 from maintenance_tool._models.inspection.parts import ALSO_FAILED, FAILED, FOUND, KINDS, MONITORED
@@ -111,6 +111,13 @@ def test_every_kind_of_life_renews_as_its_formula_says(age, quality):
     expected = 10 * Formula(machine).events(upkeep.calendar, np.arange(8), np.ones(8), SHORT.edges)
     found = estimate(upkeep, np.zeros((KINDS, 8)), SHORT.weights, runs, 1).events[:4]
     assert np.all(np.abs(found - expected) <= 4.5 * np.sqrt(expected * 1.5 / runs))
+
+
+@pytest.mark.parametrize("shape", [0.05, 0.4, 1.0, 3.0, 40.0, 1e4])
+def test_gamma_lives_from_the_table_have_their_distribution(shape):
+    hazard = np.exp(np.random.default_rng(0).uniform(-19, 3.5, 2000))
+    ages = Lives(parts_of([Gamma(shape, 1000 / shape)], 1, 1.0, 1000)).age(np.intp(0), np.intp(0), hazard)
+    assert -stats.gamma(shape, scale=1 / shape).logsf(ages) == pytest.approx(hazard, rel=1e-5)
 
 
 def test_a_renewal_rate_is_a_poisson_process():

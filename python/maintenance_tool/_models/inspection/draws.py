@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from maintenance_tool._arrays import Floats, Ints
-from maintenance_tool._lifetimes.distributions import Exponential, Lifetime, Weibull
+from maintenance_tool._arrays import Bools, Floats, Ints
+from maintenance_tool._lifetimes.distributions import Exponential, Gamma, Lifetime, Weibull
 from maintenance_tool._lifetimes.doubt import Doubt, plausible_lifetimes
 from maintenance_tool._lifetimes.rates import RenewalRate
 from maintenance_tool._models.inspection.detection import EXPONENTIAL, FIXED, varying_crt
@@ -24,6 +25,7 @@ _GOLDEN = 0x9E3779B97F4A7C15
 _MIXERS = [(np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uint64(0x94D049BB133111EB))]
 _P90 = float(special.ndtri(0.9))
 _STRANDS = 2.0**20  # a stream of defects is so many positions, each with so small a share that it has at most one
+_TABLE = np.linspace(-20, 7, 8001)  # logarithms of the cumulative hazard; beyond them that of the age goes straight on
 _LONGEST_CRT = 14.0  # as a cumulative hazard: one CRT in a million is longer
 
 
@@ -181,15 +183,13 @@ class Lives:
             ages += self._log_scale.take(cell)
             return np.exp(np.minimum(ages, np.log(NEVER), out=ages), out=ages)
         ages, families = np.empty(hazard.size), self._parts.family
-        cell, component = np.broadcast_to(cell, hazard.size), np.broadcast_to(component, hazard.size)
         with np.errstate(over="ignore"):
             for family, rows in self._families:
-                every = rows.size == families.size
-                at = slice(None) if every else np.flatnonzero(families[component] == families[rows[0]])
-                ages[at] = age_at_hazard(family, self._first[cell[at]], self._second[cell[at]], hazard[at])
+                for at, cells in _where(families[component] == families[rows[0]], cell):
+                    ages[at] = _ages(family, self._first[cells], self._second[cells], hazard[at])
             if self._bands:
-                at = np.flatnonzero(self._parts.is_rate[component])
-                ages[at] = self._bands.age(component[at], hazard[at] * self._strands[component[at]])
+                for at, some in _where(self._parts.is_rate[component], component):
+                    ages[at] = self._bands.age(some, hazard[at] * self._strands[some])
             return np.minimum(ages * self._stretch[cell], NEVER)
 
     @property
@@ -201,12 +201,34 @@ class Lives:
         """Each part's CRT, given a standard exponential number for it where CRTs vary."""
         if hazard is None:
             return self._crt.take(cell)
-        crt, component = self._crt.take(np.broadcast_to(cell, hazard.size)), np.broadcast_to(component, hazard.size)
-        for kind in self._crt_kinds:
-            if kind != FIXED:
-                at = np.flatnonzero(self._parts.crt_distribution[component] == kind)
-                variation = self._parts.crt_variation[component[at]]
+        factors = np.ones(hazard.size)
+        for kind in set(self._crt_kinds) - {FIXED}:
+            for at, some in _where(self._parts.crt_distribution[component] == kind, component):
+                variation = self._parts.crt_variation[some]
                 unit = Exponential(1.0) if kind == EXPONENTIAL else varying_crt(kind, 1.0, variation)
                 values = [getattr(unit, name) for name in unit._parameters]
-                crt[at] *= age_at_hazard(type(unit), values[0], values[-1], hazard[at])
-        return crt
+                factors[at] = _ages(type(unit), values[0], values[-1], hazard[at])
+        return factors * self._crt.take(cell)
+
+
+def _where(chosen: Bools, column: Ints) -> Iterator[tuple[Ints | slice, Ints]]:
+    """The chosen places, if there are any, and the column there. Either may be one value for all."""
+    if chosen.all():
+        yield slice(None), column
+    elif chosen.any():
+        at = np.flatnonzero(chosen)
+        yield at, column[at]
+
+
+def _ages(family: type[Lifetime], first: Floats, second: Floats, hazard: Floats) -> Floats:
+    """`age_at_hazard`. A gamma's takes fifty times as long as the others', so many of one shape come from a table."""
+    if family is not Gamma or np.ndim(first):
+        return age_at_hazard(family, first, second, hazard)
+    logs, place = _gamma_table(float(first)), (np.log(hazard) - _TABLE[0]) / (_TABLE[1] - _TABLE[0])
+    left = place.astype(np.intp).clip(0, _TABLE.size - 2)
+    return second * np.exp(logs[left] + (place - left) * np.diff(logs)[left])
+
+
+@lru_cache(maxsize=64)
+def _gamma_table(shape: float) -> Floats:
+    return np.log(np.maximum(age_at_hazard(Gamma, np.array(shape), np.array(1.0), np.exp(_TABLE)), 1e-300))
