@@ -96,31 +96,31 @@ def summed(wear: Floats, level: Floats, count: Floats, wander: Floats | float) -
 
     Variances are in units of the noise of one reading.
     """
-    left = np.maximum(1 - wear, 1e-9)
-    shape = np.broadcast_shapes(left.shape[1:], level.shape[1:], np.shape(wander))
-    # The filter runs on s, e and x together, and in place: fresh arrays would cost more than the arithmetic.
-    expected, new, weighted, by_s = np.zeros((4, 3, *shape))
-    by_e, xx = np.zeros((2, *shape)), np.zeros(shape)
-    earlier, variance, determinant = 1.0, np.zeros(shape), np.ones(shape)
-    for s, x, n in zip(left, level, count, strict=True):
-        kept = s / earlier
-        variance *= kept
-        variance += wander * (earlier - s)
-        variance *= kept
-        spread = 1 + n * variance
-        expected *= kept
-        new[0], new[1], new[2] = s, 1 - s, x
-        new -= expected
-        np.multiply(new, n / spread, out=weighted)
-        by_s += weighted[0] * new
-        by_e += weighted[1] * new[1:]
-        xx += weighted[2] * new[2]
-        weighted *= variance
-        expected += weighted
+    shape = np.broadcast_shapes(wear.shape[1:], level.shape[1:], np.shape(wander))
+    # Divided by s, the bridge is a random walk. The variance, and what is expected of e and x, are on that scale.
+    variance, of_e, of_x, ss, se, ee, sx, ex, xx = np.zeros((9, *shape))
+    earlier, determinant = np.ones(()), np.ones(shape)
+    for worn, x, n in zip(np.minimum(wear, 1 - 1e-9), level, count, strict=True):
+        s = 1 - worn
+        clock = 1 / s
+        variance += wander * (clock - earlier)
+        gain = s * variance
+        spread = n * s * gain
+        spread += 1
+        weight, new_s, new_e, new_x = n / spread, s / determinant, worn - s * of_e, x - s * of_x
+        by_s, by_e, by_x = weight * new_s, weight * new_e, weight * new_x
+        ss += by_s * new_s
+        se += by_s * new_e
+        ee += by_e * new_e
+        sx += by_s * new_x
+        ex += by_e * new_x
+        xx += by_x * new_x
+        of_e += gain * by_e
+        of_x += gain * by_x
         variance /= spread
         determinant *= spread
-        earlier = s
-    return Sums(by_s[0], by_s[1], by_e[0], by_s[2], by_e[1], xx, np.log(determinant))
+        earlier = clock
+    return Sums(ss, se, ee, sx, ex, xx, np.log(determinant))
 
 
 @dataclass(frozen=True)

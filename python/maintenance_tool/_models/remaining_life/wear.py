@@ -20,7 +20,7 @@ _LEAST_NOISE = 0.005**2  # even exact readings follow no curve exactly
 _LEAST_SCATTER = 0.01**2 * np.eye(2)
 _NODES, _FINE_NODES = (np.linspace(-2.7, 2.7, count) for count in (7, 19))  # bends, in spreads from the usual one
 _EVERY = 6  # of the times ahead
-_CHUNK = 16  # histories at once, which stay in the processor's cache
+_CHUNK = 32  # histories at once, which stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -148,32 +148,32 @@ def evidence(wear: Wear, seen: Histories, age: Floats, times: Floats) -> Floats:
     along, across = _splines(len(times))
     ahead, rounding = np.maximum(times[::_EVERY], times[1] / 100), 4 * NOISE_FREEDOM
     result, order = np.empty((len(age), len(times) - 1)), np.argsort(seen.entries)  # a chunk's histories are alike
-    both = np.empty((2, _CHUNK * len(_FINE_NODES), len(times) - 1))
+    # The axes are bend, history and time. A last row of ones carries the bends' own weights.
+    to_rest = -0.5 * np.c_[across, _FINE_NODES**2]
     for first in range(0, len(age), _CHUNK):
         rows = order[first : first + _CHUNK]
-        part, life = seen.part(rows), age[rows, None, None] + ahead
-        bend, start, end = wear.expected(life, _NODES[:, None])
+        part, life = seen.part(rows), age[rows, None] + ahead
+        bend, start, end = wear.expected(life, _NODES[:, None, None])
         read = slice(-max(int(part.entries.max()), 1), None)
-        ages, level, count = (each[read, :, None, None] for each in (part.age, part.level, part.count))
+        ages, level, count = (
+            each[read, None, :, None].repeat(len(ahead), axis=3) for each in (part.age, part.level, part.count)
+        )
         sums = summed(wear.curve.wear(ages / life, bend), level, count, wear.wander)
         found = levels(sums, start, end, wear.scatter, wear.noise)
-        # `log_likelihood` on the fine grid, in place. The bends' own weights ride on the determinant.
-        root = across @ np.sqrt((found.misfit + rounding) / NOISE_FREEDOM)
-        rest = -0.5 * (across @ found.log_determinant + _FINE_NODES[:, None] ** 2)
-        joint, other = (
-            np.matmul(each.reshape(-1, len(along)), along, out=out[: len(rows) * len(across)]).reshape(
-                len(rows), len(across), -1
-            )
-            for each, out in zip((root, rest), both, strict=True)
+        root, determinant = (
+            (each.reshape(-1, len(along)) @ along).reshape(len(_NODES), -1)
+            for each in (np.sqrt((found.misfit + rounding) / NOISE_FREEDOM), found.log_determinant)
         )
+        # `log_likelihood` on the fine grid, in place.
+        joint = across @ root
         joint *= joint
         joint -= rounding / NOISE_FREEDOM - 1
         np.log(np.maximum(joint, 1.0, out=joint), out=joint)
-        joint *= -0.5 * (NOISE_FREEDOM + part.entries[:, None, None])
-        joint += other
-        top = joint.max(axis=1)
-        joint -= top[:, None]
-        result[rows] = top + np.log(np.exp(joint, out=joint).sum(axis=1))
+        joint *= -0.5 * (NOISE_FREEDOM + part.entries.repeat(len(times) - 1))
+        joint += to_rest @ np.vstack([determinant, np.ones(joint.shape[1])])
+        top = joint.max(axis=0)
+        joint -= top
+        result[rows] = (top + np.log(np.exp(joint, out=joint).sum(axis=0))).reshape(len(rows), -1)
     return result
 
 
