@@ -72,3 +72,12 @@ def test_trends():
     assert fit_trend(ages, 3 + 0.1 * ages, 2)[2] == 0
     assert fit_trend(ages, ages, 0).tolist() == [500, 0, 0]
     assert fit_trend(ages[:2], ages[:2], 2) == pytest.approx([0, 1, 0])
+
+
+def test_a_rising_trend_is_followed_where_the_scale_is_astronomical():
+    base, path = Weibull(0.056, 1e49), Path(3800.0, np.array([-4.0, 0.003, 0.0]))
+    ages = np.linspace(3800, 9000, 200_001)
+    survival = np.exp(-np.cumsum(base.hazard(ages) * np.exp(path.score(ages))) * (ages[1] - ages[0]))
+    found = Forecast(base, path).failure_age(0.9)
+    assert found.mean == pytest.approx(3800 + np.trapezoid(survival, ages), rel=1e-4)
+    assert (found.low, found.high) == pytest.approx(np.interp([-0.95, -0.05], -survival, ages), rel=1e-4)

@@ -81,7 +81,8 @@ class Forecast:
 
     def _panels_ahead(self) -> Floats:
         base, path = self._base, self._path
-        ages = path.age + float(base.scale) * _SCOUTING
+        # With a shape near zero the scale is astronomical, and a first step in proportion to it would leap the life.
+        ages = path.age + min(float(base.scale), 1e6 * path.age or math.inf) * _SCOUTING
         scores = np.stack([path.score(each) for each in (ages[:-1], ages[1:])])
         least, most = (added_hazard(base, each, ages[:-1], ages[1:]) for each in (scores.min(0), scores.max(0)))
         certain = np.flatnonzero(np.cumsum(least) > _CERTAIN + 5)
