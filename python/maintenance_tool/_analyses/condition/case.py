@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from maintenance_tool._analyses.condition.columns import trend_degrees, wanted_columns, well_covered
@@ -59,14 +60,21 @@ def fitted_case(inputs: Inputs) -> Case:
     table = inputs.tables[name]
     names, degrees = wanted_columns(inputs, table), trend_degrees(inputs, table)
     inputs.stop_if_faulty()
+    inputs.progress("Putting the lives together", 0, 0)
     records = _records(inputs, table, names)
     warn_of_meters(inputs, records.lives)
     choosing = key(inputs["covariates"]) == "best"
     columns = well_covered(inputs, records) if choosing else list(range(len(names)))
     left, set_aside = columns, list[str]()
+
+    def on_fit(done: int) -> None:
+        inputs.progress("Fitting models of the hazard", done, 0)
+
     while True:
         try:
-            return replace(_fitted(layout, records, left, degrees, choosing), columns=columns, set_aside=set_aside)
+            return replace(
+                _fitted(layout, records, left, degrees, choosing, on_fit), columns=columns, set_aside=set_aside
+            )
         except CovariateError as error:
             set_aside.append(str(error))
             left = [at for at in left if names[at] != error.column]
@@ -92,13 +100,22 @@ def _records(inputs: Inputs, table: InputTable, names: list[str]) -> Records:
     return records
 
 
-def _fitted(layout: Layout, records: Records, columns: list[int], degrees: dict[str, int], choosing: bool) -> Case:
+def _fitted(
+    layout: Layout,
+    records: Records,
+    columns: list[int],
+    degrees: dict[str, int],
+    choosing: bool,
+    on_fit: Callable[[int], None],
+) -> Case:
+    on_fit(0)
     alignment, likelihood = _prepared(records, columns)
-    selection = select(likelihood, len(alignment.spells.life)) if choosing else use_all(likelihood)
+    selection = select(likelihood, len(alignment.spells.life), on_fit) if choosing else use_all(likelihood)
     fit, age_only = selection.fits[selection.chosen], selection.fits[()]
     used = [columns[at] for at in selection.chosen]
     if len(used) < len(columns):  # the others no longer cut the lives short, or into pieces
         del alignment, likelihood
+        on_fit(len(selection.fits))
         alignment, likelihood = _prepared(records, used)
         fit, age_only = likelihood.fit(), likelihood.fit(())
     candidates, names = ([records.names[at] for at in each] for each in (columns, used))

@@ -35,6 +35,7 @@ def choose(inputs: Inputs, case: Case) -> Choice:
     """Try every method that the records allow."""
     wanted, trial, wear, no_trial = inputs["method"], None, None, ""
     lives, base, score = case.records.lives, baseline(case.fit), score_of(case.fit, case.spells.covariates)
+    inputs.progress("Trying the methods", 0, FOLDS)
     chain = estimate_chain(base, case.spells, score, inputs["inspection_interval"], inputs["states"])
     too_long = overshoot(base, chain, lives)
     try:

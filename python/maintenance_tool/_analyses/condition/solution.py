@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -126,7 +127,7 @@ def _back_test(inputs: Inputs, case: Case, choice: Choice, costs: Costs, policy:
             return back_test_wear(choice.trial, choice.wear, costs, policy.limit / costs.penalty, interval), ""
         return back_test(
             case.records.lives, case.spells, case.names, costs, interval, inputs["states"], inputs["confidence"],
-            lambda fold: inputs.progress("Back-testing", fold, FOLDS),
+            lambda fold: inputs.progress("Back-testing", fold, FOLDS), partial(inputs.progress, "Replaying the lives"),
         ), ""  # fmt: skip
     except NoAnswerError as error:
         return {}, str(error)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from maintenance_tool._analyses.codes import codes_found, codes_table
@@ -32,9 +33,10 @@ def run(inputs: Inputs) -> Result:
     remarks: dict[str, list[str]] = {}  # the groups that each warning concerns
     library_rows, remedy = [], ""
     for done, group in enumerate(groups):
-        inputs.progress("Fitting lives", done, len(groups))
+        on_work = partial(inputs.progress, "Fitting lives", done, len(groups))
+        on_work()
         try:
-            solution = solve(group, options)
+            solution = solve(group, options, on_work)
         except NoAnswerError as error:
             entries.append(_entry(group, None) | {"no_estimate": str(error)})
             remarks.setdefault(f"There is no estimate. {error}", []).append(group.name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -111,10 +112,10 @@ class Solution:
         return Region(self.weibull, self.options.confidence).parameters()["shape"] if self.weibull else None
 
 
-def solve(group: Group, options: Options) -> Solution:
+def solve(group: Group, options: Options, on_work: Callable[[], None] = lambda: None) -> Solution:
     """The group's life, or NoAnswerError with the reason why it has none."""
     data = beyond(group.data, options.early_age) if options.early_age else group.data
-    likelihood = Likelihood(data)
+    likelihood = Likelihood(data, on_work)
     fits: dict[str, Fit] = {}
     if options.known_shape:
         likeliest = weibull_fit(likelihood, WeibullFamily(options.known_shape))
@@ -140,6 +141,6 @@ def solve(group: Group, options: Options) -> Solution:
     if not data.failures:
         return Solution(group, options, data, fit, likeliest, weibull, None, [], None, None)
 
-    seen, bands = observed(data), Bands(data)
+    seen, bands = observed(data, on_work), Bands(data)
     ranking = [Candidate(each, seen.largest_gap(each.lifetime), bands.p_value(each)) for each in fits.values()]
     return Solution(group, options, data, fit, likeliest, weibull, seen, ranking, bands.p_value(likeliest), r_squared)

@@ -30,8 +30,9 @@ _CELLS = 2_000
 class Likelihood:
     """The data, arranged for many evaluations. Scales are given as ln(scale / longest age)."""
 
-    def __init__(self, data: LifeData) -> None:
-        self.data = data
+    def __init__(self, data: LifeData, on_work: Callable[[], None] = lambda: None) -> None:
+        """`on_work` is called at each shape that is tried."""
+        self.data, self._on_work = data, on_work
         self.failures = data.failures
         longest = float(data.ages.max())
         self.log_unit = math.log(longest)
@@ -70,6 +71,7 @@ class Likelihood:
 
     def best_scale(self, family: Family, shape: float) -> tuple[float, float]:
         """The most likely scale for a shape, and the log-likelihood there."""
+        self._on_work()
         if isinstance(family, WeibullFamily) and not self._gap_counts.size:
             log_scale = self.weibull_scale(shape, self.failures)
             return log_scale, self(family, shape, log_scale)

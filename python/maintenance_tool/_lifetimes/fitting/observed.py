@@ -5,6 +5,7 @@ This is the Kaplan-Meier estimate, or Turnbull's where failures lie between insp
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,7 +42,7 @@ class Observed:
         return float(np.abs(np.array(sides) - fitted).max())
 
 
-def observed(data: LifeData) -> Observed:
+def observed(data: LifeData, on_work: Callable[[], None] = lambda: None) -> Observed:
     """The estimate, for data with at least one failure."""
     exact_ages, exact_counts = totals(data.ages[data.exact], data.counts[data.exact])
     low, high, gap_counts = inspection_gaps(data)
@@ -56,7 +57,7 @@ def observed(data: LifeData) -> Observed:
     others = beyond(data.ages[~data.failed], data.counts[~data.failed]) - beyond(data.entries, data.counts)
     known = np.bincount(np.searchsorted(ages, exact_ages), exact_counts, size).astype(float)
     first, stop = np.searchsorted(ages, low, "right"), np.searchsorted(ages, high, "right")
-    failures, hazard = _share_out(known, others, first, stop, gap_counts)
+    failures, hazard = _share_out(known, others, first, stop, gap_counts, on_work)
 
     # If all the units at risk fail before others enter, the estimate ends there. Keep the fullest stretch.
     stretch = np.append(0, np.cumsum(hazard[:-1] > 1 - 1e-9))
@@ -77,7 +78,9 @@ def _possible_ages(data: LifeData, exact_ages: Floats, low: Floats, high: Floats
     return np.union1d(exact_ages, closings[closed[closed < len(closings)]])
 
 
-def _share_out(known: Floats, others: Floats, first: Ints, stop: Ints, counts: Floats) -> tuple[Floats, Floats]:
+def _share_out(
+    known: Floats, others: Floats, first: Ints, stop: Ints, counts: Floats, on_work: Callable[[], None]
+) -> tuple[Floats, Floats]:
     """The failures and the hazard at each age, after sharing each gap's failures over ages[first:stop] by EM."""
     size = len(known)
 
@@ -91,6 +94,7 @@ def _share_out(known: Floats, others: Floats, first: Ints, stop: Ints, counts: F
     failures = known + spread(counts / (stop - first))
     hazard = hazard_of(failures)
     for _ in range(int(np.clip(_WORK // (size + len(counts)), 100, 5_000)) if counts.size else 0):
+        on_work()
         # No gap spans an age at which every unit at risk fails, so the survival can start afresh after one.
         ended = hazard > 1 - 1e-9
         lost = np.cumsum(np.append(0.0, -np.log1p(-np.where(ended, 0.0, hazard))))[:-1]

@@ -21,6 +21,8 @@ LEAST_FAILURES = 10
 _RESAMPLES = 200
 _NOTABLE = 0.05  # a share of lives that outlast the records
 
+OnWay = Callable[[int, int], None]  # ways of replacing that are done, and in all
+
 
 @dataclass(frozen=True)
 class Replay:
@@ -36,7 +38,7 @@ class Replay:
 
 def back_test(
     lives: Lives, spells: Spells, names: Sequence[str], costs: Costs, interval: float, states: int, confidence: float,
-    on_fold: Callable[[int], None] = lambda fold: None,
+    on_fold: Callable[[int], None] = lambda fold: None, on_way: OnWay = lambda done, ways: None,
 ) -> dict[str, Replay]:  # fmt: skip
     """Hold out each fifth of the units in turn, and replay their lives under policies made from the others.
 
@@ -59,7 +61,7 @@ def back_test(
         score = np.where(spells.known[held], score_of(fit, spells.covariates[latest[held]]), chain.start @ chain.scores)
         by_limit[held] = policy.rule.replacement_age(score, spells.start[held])
         by_age[held] = np.maximum(policy.fixed_age, spells.start[held])
-    return replay_ways(lives, spells, by_limit, by_age, costs, confidence)
+    return replay_ways(lives, spells, by_limit, by_age, costs, confidence, on_way)
 
 
 def _ranks(lives: Lives, spells: Spells) -> Ints:
@@ -69,7 +71,13 @@ def _ranks(lives: Lives, spells: Spells) -> Ints:
 
 
 def replay_ways(
-    lives: Lives, spells: Spells, by_limit: Floats, by_age: Floats, costs: Costs, confidence: float
+    lives: Lives,
+    spells: Spells,
+    by_limit: Floats,
+    by_age: Floats,
+    costs: Costs,
+    confidence: float,
+    on_way: OnWay = lambda done, ways: None,
 ) -> dict[str, Replay]:
     """Replay the two ways that give each spell an age of replacement, run to failure, and what was really done."""
     rank, never = _ranks(lives, spells), np.full(len(by_age), np.inf)
@@ -82,7 +90,11 @@ def replay_ways(
     }  # fmt: skip
     weights = np.random.default_rng(0).poisson(1.0, (_RESAMPLES, rank.max() + 1)).astype(np.int8)
     counts = weights[:, rank[firsts(spells.life)]]
-    return {name: replay(spells, ages, costs, counts, confidence) for name, ages in ways.items()}
+    replays: dict[str, Replay] = {}
+    for name, ages in ways.items():
+        on_way(len(replays), len(ways))
+        replays[name] = replay(spells, ages, costs, counts, confidence)
+    return replays
 
 
 def replay(spells: Spells, replace_at: Floats, costs: Costs, resamples: NDArray[np.int8], confidence: float) -> Replay:

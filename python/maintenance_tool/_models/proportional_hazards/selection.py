@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -48,7 +49,7 @@ def use_all(likelihood: Likelihood) -> Selection:
     return Selection(fits, everything, likelihood_ratio_p(fits[everything], fits[()]) if everything else None)
 
 
-def select(likelihood: Likelihood, rows: int) -> Selection:
+def select(likelihood: Likelihood, rows: int, on_fit: Callable[[int], None] = lambda done: None) -> Selection:
     """The subset of least AIC, or age alone if the candidates together fail the test against it.
 
     AIC alone admits one useless covariate in six, and a test of the winner would flatter it. So the test is of all the
@@ -59,7 +60,10 @@ def select(likelihood: Likelihood, rows: int) -> Selection:
     if count < 2:
         only = use_all(likelihood)
         return Selection(only.fits, only.chosen if only.informative else (), only.p_value)
-    fits = {subset: likelihood.fit(subset) for subset in [(), *combinations(everything, 1)]}
+    fits: dict[Subset, HazardFit] = {}
+    for subset in [(), *combinations(everything, 1)]:
+        on_fit(len(fits))
+        fits[subset] = likelihood.fit(subset)
     for subset in [everything] if count < likelihood.failures else combinations(everything, 2):
         likelihood.check_distinct(subset)
     tried = set(fits)
@@ -67,6 +71,7 @@ def select(likelihood: Likelihood, rows: int) -> Selection:
     def best_after(subsets: list[Subset]) -> Subset:
         for subset in subsets:
             if subset not in tried and len(subset) < likelihood.failures:
+                on_fit(len(tried))
                 tried.add(subset)
                 try:
                     fits[subset] = likelihood.fit(subset)
