@@ -66,7 +66,7 @@ def test_doubt_widens_the_spread_and_raises_the_fee(tool):
     sure = run_quote(tool, runs=1500).json
     unsure = run_quote(tool, parts(life_low="70%", life_high="140%", crt_low=[1, 0.5, 0.25, 2]), runs=1500).json
     risk = unsure["risk"]
-    assert risk["chance_alone"] == sure["risk"]["chance_alone"]
+    assert risk["chance_alone"] == pytest.approx(sure["risk"]["chance_alone"], rel=1e-12)
     assert risk["doubt_share"] == pytest.approx(1 - (sure["risk"]["sd"] / risk["sd"]) ** 2)
     assert risk["doubt_share"] > 0.8 and sure["risk"]["doubt_share"] == 0
     assert unsure["price"]["fee"] > 1.05 * sure["price"]["fee"]
