@@ -124,5 +124,6 @@ def _functions(functions: Sequence[WorksheetFunction], inputs: _Inputs) -> Itera
         ]
         explained |= {each.name: each.help for each in function.arguments}
         yield f"- `{function.usage}`: {function.help}"
-        yield from (f"  - `{each.name}`: {each.help}" for each in new)
+        if new:
+            yield "  - " + " ".join(f"`{each.name}`: {each.help}" for each in new)
     yield ""
