@@ -34,11 +34,16 @@ LAYERS = (
 homes = cache(packages_distributions)
 
 
+@cache
+def import_statements(path):
+    return [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    for node in import_statements(path):
         if isinstance(node, ast.Import):
             yield from (each.name.split(".") for each in node.names)
-        elif isinstance(node, ast.ImportFrom):
+        else:
             yield from ([*node.module.split("."), each.name] for each in node.names)
 
 

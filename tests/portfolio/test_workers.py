@@ -2,7 +2,7 @@ import multiprocessing
 import os
 
 from maintenance_tool._portfolio.workers import Died, in_workers
-from support.portfolio import environment, process_id, square_or_die
+from support.tasks import environment, process_id, square_or_die
 
 
 def test_a_task_that_kills_its_worker_stops_no_other():

@@ -9,9 +9,13 @@ import re
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
+from io import BytesIO
 from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
+
+from openpyxl import load_workbook
 
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._inputs.dates import serial
@@ -47,9 +51,15 @@ class MemoryBackend:
         self.extent = {}  # by sheet, how far its formats reach
         self.filters, self.table_filters = {}, {}  # by sheet, the rows that a filter hides
         if path:
-            from openpyxl import load_workbook  # not above: the Python of each button in LibreOffice imports this file
+            vars(self).update(pickle.loads(self._pickled(Path(path).read_bytes())))
 
-            self._load(load_workbook(path, data_only=True))
+    @staticmethod
+    @lru_cache(4)
+    def _pickled(content):
+        """Many tests open the same few workbooks."""
+        backend = MemoryBackend()
+        backend._load(load_workbook(BytesIO(content), data_only=True))
+        return pickle.dumps(vars(backend))
 
     def __deepcopy__(self, memo):
         return pickle.loads(pickle.dumps(self))  # much faster than the default

@@ -180,7 +180,7 @@ def _udf(folder):
 def _serve(folder):
     """A job holds its pipe open until it ends, which is what the launcher waits for."""
     load_lean()
-    for module in ("openpyxl", "support.engine", "maintenance_tool.excel._buttons"):
+    for module in ("support.engine", "maintenance_tool.excel._buttons"):
         import_module(module)
     load_all()
     gc.freeze()
