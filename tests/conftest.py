@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
-from maintenance_tool._analyses.analysis import analyse
 from maintenance_tool._cli import main
+from maintenance_tool._workbook import build
+from maintenance_tool.excel._functions.declaration import WorksheetFunction
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -79,11 +80,33 @@ def _results_of_builds():
 
 @pytest.fixture
 def quick_builds(_results_of_builds, monkeypatch):
-    """Each new .xlsm shows every analysis. With this, inputs that an earlier build had are not worked out again."""
+    """Each new .xlsm shows every analysis and function. With this, what an earlier build worked out is used again."""
 
-    def remembered(analysis, raw, *progress):
-        if (key := (analysis.run, spelt(raw))) not in _results_of_builds:
-            _results_of_builds[key] = analyse(analysis, raw, *progress)
-        return _results_of_builds[key]
+    def remembered(work, key):
+        def call(*arguments):
+            if (known := key(*arguments)) not in _results_of_builds:
+                _results_of_builds[known] = work(*arguments)
+            return _results_of_builds[known]
 
-    monkeypatch.setattr("maintenance_tool._workbook.build.analyse", remembered)
+        return call
+
+    monkeypatch.setattr(build, "analyse", remembered(build.analyse, lambda analysis, raw: (analysis.run, spelt(raw))))
+    example = remembered(WorksheetFunction.__call__, lambda function, *arguments: (function.name, repr(arguments)))
+    monkeypatch.setattr(WorksheetFunction, "__call__", example)
+
+
+@pytest.fixture(scope="session")
+def _answers():
+    return {}
+
+
+@pytest.fixture
+def answer_of(_answers, tool):
+    """A command's JSON for "--example", or for a study that no test changes. Each is worked out once."""
+
+    def answer(command, source):
+        if (command, source) not in _answers:
+            _answers[command, source] = tool(command, source, "--json")
+        return _answers[command, source].json
+
+    return answer

@@ -120,7 +120,7 @@ def test_units_of_time_and_money_change_no_decision(quote):
     ("setting", "row", "warning"),
     [
         ("max_inspections=5", "A,900,1,1,exponential,9000", "maximum that was tried"),
-        ("phases=1", "A,1,1,1,exponential,8", "typed in years"),
+        ("max_inspections=2", "A,1,1,1,exponential,8", "typed in years"),
         ("method=formula", "A,900,1,3,exponential,9000", "expects no failure at all"),
         ("phases=1", "A,1,1,90,exponential,9000", "CRT is longer than the mean life"),
     ],

@@ -42,6 +42,7 @@ def test_the_chance_of_a_miss_is_hypergeometric(fleet, size, count):
     assert miss_chances(fleet, size, count) == pytest.approx(expected, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_a_sample_that_would_break_the_cap_is_made_larger(sample):
     spent, length, failed = follow(FORTY, [(310, 25, 13), (451, 25, 13), (550, 25, 13), (700, 25, 13)])
     assert failed.mean() == pytest.approx(0.047, abs=0.003)

@@ -29,10 +29,10 @@ def test_the_workbook_opens_with_the_examples_results(excel):
 
 
 @pytest.mark.parametrize("command", QUESTIONS)
-def test_calculate_gives_the_command_lines_answer_on_every_sheet(excel, tool, command):
+def test_calculate_gives_the_command_lines_answer_on_every_sheet(excel, answer_of, command):
     excel[f"mt.{command}.headline"] = "old"
     assert excel.press("calculate", command).startswith("Calculated.")
-    assert excel[f"mt.{command}.headline"] == tool(command, "--example", "--json").json["headline"]
+    assert excel[f"mt.{command}.headline"] == answer_of(command, "--example")["headline"]
 
 
 def test_a_new_downtime_cost_reaches_the_sheet_and_the_quote(excel, tool, tmp_path):
@@ -67,7 +67,7 @@ def test_on_onedrive_the_quote_goes_to_documents(excel, tmp_path, monkeypatch):
 
 
 def test_the_calls_to_excel_do_not_grow_with_the_rows(excel, tmp_path):
-    counts = []
+    counts, excel["max_inspections"] = [], 2  # the sweep takes time, and no calls
     for rows in (10, 500):
         excel.type(excel.area(COMPONENTS).cell(1), parts(rows))
         excel["mt.quote.scenario"] = "Only"

@@ -23,10 +23,13 @@ def uno_python():
 class OfficeBackend:
     """The test engine's backend in LibreOffice: each method is one of uno_side.py."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
         script = Path(__file__).with_name("uno_side.py")
         self.process = subprocess.Popen(
-            [uno_python(), script, pipe_name(folder)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            [uno_python(), script, pipe_name(folder), *options],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
         )
 
     def __getattr__(self, method):
@@ -54,7 +57,7 @@ class RunningOffice:
             [*command_line(folder), f"--accept=pipe,name={pipe_name(folder)};urp;"],
             stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True,
         )  # fmt: skip
-        self.backend = OfficeBackend(folder)
+        self.backend = OfficeBackend(folder, "--owner")
 
     def close(self):
         os.killpg(self.process.pid, signal.SIGKILL)

@@ -168,3 +168,5 @@ for line in sys.stdin:
     except Exception as error:
         reply = {"error": f"{method}: {error!r}"}
     print(json.dumps(reply), flush=True)
+if "--owner" in sys.argv:  # the tests were killed before they could close it
+    office.quit()

@@ -105,9 +105,9 @@ def test_the_hidden_sheet_may_go(tool, book, quote, delete):
 
 
 @pytest.mark.parametrize("command", QUESTIONS)
-def test_an_analysis_needs_no_other_ones_sheets(tool, plain_study, book, command):
+def test_an_analysis_needs_no_other_ones_sheets(tool, answer_of, plain_study, book, command):
     options = QUICK if command == "quote" else ("--json",)
-    whole = tool(command, plain_study, *options).json
+    whole = tool(command, plain_study, *options).json if command == "quote" else answer_of(command, plain_study)
     analysis = load(command)
     own = {named_cell(book, f"{command}.{spec.name}.table").parent.title for spec in analysis.tables if not spec.shared}
     for sheet in set(book.sheetnames) - {analysis.sheet, "Settings", *own}:

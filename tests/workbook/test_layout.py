@@ -25,13 +25,13 @@ def table_sheets(path):
 
 
 @pytest.mark.usefixtures("quick_builds")
-def test_a_study_of_version_1_moves_whole_to_a_sheet_for_each_table(tool):
+def test_a_study_of_version_1_moves_whole_to_a_sheet_for_each_table(tool, answer_of):
     old = RELEASED / "study-1.xlsm"
     assert len(set(table_sheets(old))) < len(table_sheets(old))
     assert tool("new", "new.xlsm", "--from", old).err == ""
     assert len(set(table_sheets("new.xlsm"))) == len(table_sheets("new.xlsm"))
     for command in QUESTIONS:
-        assert tool(command, "new.xlsm", "--json").json["headline"] == tool(command, old, "--json").json["headline"]
+        assert tool(command, "new.xlsm", "--json").json["headline"] == answer_of(command, old)["headline"]
 
 
 def test_once_moved_a_deleted_cost_line_takes_no_phase_with_it(tool):

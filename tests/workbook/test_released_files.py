@@ -21,12 +21,12 @@ def test_every_input_of_a_released_study_is_still_known():
 
 
 @pytest.mark.parametrize("command", QUESTIONS)
-def test_a_released_study_gives_its_stored_answer(tool, command):
+def test_a_released_study_gives_its_stored_answer(answer_of, command):
     book = open_book(STUDY)
     stored = book.at(book.locate(f"mt.{command}.headline"))
     if command == "field":  # it now gives the median site's life, where it pooled the sites
         stored = stored.replace("22,500", "22,600").replace("333,000", "339,000")
-    assert tool(command, STUDY, "--json").json["headline"] == stored
+    assert answer_of(command, STUDY)["headline"] == stored
 
 
 def test_a_released_workbooks_buttons_restore_its_scenario():

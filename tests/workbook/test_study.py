@@ -40,8 +40,8 @@ def numbers_in(data):
 
 
 @pytest.mark.parametrize("command", QUESTIONS)
-def test_a_new_study_gives_each_examples_answer(tool, study, command):
-    example, saved = tool(command, "--example", "--json").json, tool(command, study, "--json").json
+def test_a_new_study_gives_each_examples_answer(answer_of, study, command):
+    example, saved = answer_of(command, "--example"), answer_of(command, study)
     assert saved["headline"] == example["headline"]
     assert numbers_in(saved) == pytest.approx(numbers_in(example), rel=1e-6)
 

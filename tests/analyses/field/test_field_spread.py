@@ -21,6 +21,7 @@ def as_json(tool):
     return lambda *arguments: tool(*arguments).json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [0, 0.6])
 def test_it_finds_the_median_site_the_spread_and_what_is_shared(tool, shared):
     parts = {"A": (Wear(3, 13_400, 6), 40), "B": (Wear(5, 20_000, 1), 60), "C": (Wear(1, 30_000, 0), 150)}

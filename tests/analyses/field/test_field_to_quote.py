@@ -11,6 +11,7 @@ from support.visited_sites import command
 RELEASED = Path(__file__).with_name("library-1-simulated.xlsx")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_restored_life_gives_the_true_cost(tool, name):
     bands = NARROW_BANDS.get(name, ())
@@ -24,6 +25,7 @@ def test_bands_that_are_too_wide_for_a_short_life_are_named(tool):
     assert "Set the Age band (band_hours) to about 1,000 hours" in ran.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Usual", "Random", "Mixed sites"])
 def test_a_life_left_to_the_quote_gives_the_true_cost(tool, name):
     sites, orders = orders_of(name)
