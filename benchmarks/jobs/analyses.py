@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from processes import TOOL, TRIAL, in_turns, run_python
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 from timing import Row
 
 from maintenance_tool import Normal, Weibull
@@ -30,6 +30,8 @@ Checked = tuple[str, bool]
 
 _TRUCK = replace(STANDARD, lifetime=Normal(750_000, 80_000), cost_curve=CostCurve.power(0.6, 2.99984, 3.2695))
 _UNCERTAIN_TRUCK = replace(_TRUCK, lifetime=Weibull(1.5, 830_000), failure_cost=20_000)
+_ERRORS = np.arange(-10, 11) / 50
+_MOST_ERRORS = ReadingErrors(tuple(_ERRORS), tuple(special.softmax(-0.5 * (_ERRORS / 0.07) ** 2)))
 _UNCERTAIN = """\
 Design,Price,Installation,Salvage,Failure cost,Running cost,Distribution,Shape,Scale,Final cost factor,Cost onset,\
 Cost exponent,Wear onset,Wear exponent
@@ -50,10 +52,13 @@ def rows() -> list[Row]:
         "lifecycle --example --set interval=1000": _lifecycle(_TRUCK, 24),
         "lifecycle --example --set inspection_cost=0": _lifecycle(_TRUCK, 0),
         "lifecycle --example --set inspection_cost=0 --designs long-tailed.csv": _lifecycle(_UNCERTAIN_TRUCK, 0),
+        "lifecycle --example --set interval=1000 --reading-errors 21-errors.csv": _lifecycle(_TRUCK, 24, _MOST_ERRORS),
     }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "long-tailed.csv").write_text(_UNCERTAIN)
+        errors = np.c_[_MOST_ERRORS.errors, _MOST_ERRORS.shares]
+        np.savetxt(folder / "21-errors.csv", errors, "%.12f", ",", header="Error,Share", comments="")
         commands = [(*TOOL, *each.split(), "-o", "report.xlsx") for each in ("quote --example", *checks)]
         answers = [json.loads(run_python((*command, "--json"), folder).output) for command in commands]
         quote, *others = in_turns(commands, folder, REPEATS)

@@ -30,7 +30,7 @@ _NARROW = 0.05  # in the score: a piece that also spans few lives needs one node
 _MOST_FADING = 0.3  # the discount over a run of visits
 _BATCH_CELLS = 120_000  # small enough for the processor's cache
 _NEGLIGIBLE = 1e-9  # a run of ever less likely visits ends at this chance, and the last visit takes the rest
-_NEVER = 1e-15
+_NEVER = 1e-15  # a chance of failing
 _LONGEST_RUN = 255
 _FEW_CUTS = 6
 _FADED = 16.0  # a discount that leaves nothing of a cost
@@ -132,7 +132,7 @@ class FairModel:
         longest = np.clip(np.floor(longest * np.clip((_USUAL_WEIGHT / weight) ** 0.25, 1, 4)), 2, _LONGEST_RUN)
 
         # The visits of each band, for as long as the unit may be there, in runs.
-        at = np.flatnonzero((visits > 0) & (in_service[:-1] > _NEVER))
+        at = np.flatnonzero((visits > 0) & (in_service[:-1] > _NEGLIGIBLE / 1000))
         band, node = np.divmod(at, life.size)
         entering, left, decay = in_service[:-1].take(at), in_service[1:].take(at), np.minimum(log_kept, -1e-300)[band]
         counts = np.minimum(np.maximum(np.ceil(np.log(_NEGLIGIBLE / entering) / decay), 1.0), visits.take(at))

@@ -60,15 +60,14 @@ class LimitSearch:
         steps = np.searchsorted(LIMITS, readings.tail[0] + 1e-9).clip(max=LIMITS.size - 1)
         self._grid_limits = sorted({0, 2, *range(4, LIMITS.size, 7), *steps.tolist()}) if limit is None else [0]
         self._unit = interval or design.mean_life
-        self._grid_ticks, self._many_visits = [0], math.inf
+        self._many_visits = self._ticks(float(design.lifetime.quantile(0.9999)) / _MANY_VISITS)
+        self._grid_ticks = [0]
         if interval is None:
             longest = self._ticks(max(float(design.lifetime.quantile(0.95)), periodic.age or 0.0))
             middle, shortest = (self._ticks(design.mean_life / visits) for visits in (16, MOST_VISITS))
             in_step = [self._ticks(periodic.age / visits) for visits in range(1, 9)] if periodic.age else []
             ticks = {*range(longest, middle, 260), *range(middle, shortest, 700), shortest, *in_step}
             self._grid_ticks = sorted(tick for tick in ticks if tick <= shortest)
-            if limit is None:
-                self._many_visits = self._ticks(float(design.lifetime.quantile(0.9999)) / _MANY_VISITS)
 
     def best(self, inspection_cost: float) -> Plan:
         """The cheapest plan at this price of one inspection."""
@@ -133,7 +132,7 @@ class LimitSearch:
     def _rows(self, ticks: list[int], inspection_cost: float) -> list[list[Point]]:
         """The grid at these intervals. Where visits are many, and plans slow to price, only the roughly cheapest."""
         rows = {tick: [(limit, tick) for limit in self._grid_limits] for tick in ticks}
-        slow = [tick for tick in ticks if tick > self._many_visits]
+        slow = [tick for tick in ticks if tick > self._many_visits and len(self._grid_limits) > _LIKELY]
         if new := [tick for tick in slow if tick not in self._rough]:
             limits, intervals = self._limits[self._grid_limits], self._intervals(np.array(new))[:, None]
             found = self._model.inspected(limits, intervals, self._readings, self._discount, rough=True)
