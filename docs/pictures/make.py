@@ -14,7 +14,7 @@ from support.rig import Rig
 
 HERE = Path(__file__).parent
 # By step and button: the picture, and the share of the printed Dashboard that it shows.
-DASHBOARDS = {(3, "Calculate"): ("dashboard", 0.6), (4, "Supplier's view"): ("suppliers-view", 0.4)}
+DASHBOARDS = {(3, "Calculate"): ("dashboard", 0.6), (4, "Supplier's view"): ("suppliers-view", 0.447)}
 
 
 def page(pdf: Path, number: int, dots: int) -> Image.Image:

@@ -7,7 +7,7 @@ from maintenance_tool._analyses import QUESTIONS, load_all
 from maintenance_tool._files.access import shipped
 from maintenance_tool._files.workbooks import Area
 from maintenance_tool._workbook.buttons import all_buttons
-from maintenance_tool._workbook.snapshot import STALE
+from maintenance_tool._workbook.snapshot import NEW, STALE
 from maintenance_tool.excel._link import link_to
 from support.office import named_cell
 from support.rig import Rig
@@ -34,6 +34,14 @@ def test_without_the_add_in_the_status_says_what_to_do(office):
         'Not done. The xlwings add-in is not loaded. Run "maintenance-tool setup"'
     )
     assert len(office.buttons) == len(all_buttons(load_all()))
+
+
+def test_a_study_that_was_never_calculated_is_not_said_to_have_changed(office):
+    log = office.excel.area("mt.quote.last")
+    kept = office.excel.read(log)
+    office.backend.clear(*log)
+    assert office.excel["mt.quote.stale"] == NEW
+    office.excel.type(log, kept)
 
 
 def test_no_sheet_opens_stale_and_the_drop_downs_list_the_library(office):

@@ -42,6 +42,7 @@ def test_the_tutorial_leads_from_an_empty_study_to_a_contract(tool, tmp_path):
     excel["mt.folder"] = str(tmp_path)
     assert not excel.table("quote.components.table") and tile(excel, 2) is None
     assert excel["mt.quote.status"] == "Fill in the shaded cells and press Calculate."
+    assert excel["mt.quote.stale"] == "First fill in the shaded cells"
 
     assert [*follow(steps[2], excel), *follow(steps[3], excel)] == ["Calculate"]
     assert f"> {excel['mt.quote.headline']}\n" in steps[3]

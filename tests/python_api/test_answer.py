@@ -7,7 +7,7 @@ import json
 import pickle
 import subprocess
 import sys
-from fnmatch import fnmatchcase
+from collections import Counter
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -20,7 +20,6 @@ import maintenance_tool
 from maintenance_tool import InputError, _analyses, analyse, quote
 from maintenance_tool._analyses.result import Result
 from maintenance_tool._python.answer import answer_of
-from maintenance_tool._python.table_ids import TITLES
 from support.tables import COMPONENTS
 
 QUICK = {"runs": 0, "max_inspections": 12}
@@ -38,6 +37,12 @@ IDS = {
     "sample": "plans calendar_recommended calendar_free calendar_family sensitivity growth growth_curves outliers "
     "findings",
 }
+# Ids are promises to users: one may be added, but none renamed. These need other inputs than the first examples.
+FURTHER_IDS = """guarantee target policy machines cost_tree no_life own_record findings_used monitors lives wear_signs
+    wrong_judgements prediction predicted_wear"""
+# These are no literals in a call of Table.
+COMPUTED_IDS = """flexible_plan typed_plan target_plan options doubts what_if_trmc what_if_failures what_if_best trial
+    prediction_trial calendar_recommended calendar_current calendar_free calendar_family"""
 every_analysis = pytest.mark.parametrize("command", _analyses.QUESTIONS)
 
 
@@ -105,18 +110,73 @@ def test_tables_keep_their_ids_and_hold_numbers(command, answers):
             assert heading == "Sample" or not numbers.any(), (name, heading)
 
 
-def test_every_title_in_the_source_has_an_id():
-    source, titles = Path(maintenance_tool.__file__).parent / "_analyses", []
+def test_the_ids_in_the_source_are_the_promised_ones():
+    source, found = Path(maintenance_tool.__file__).parent / "_analyses", set()
     for path in (path for path in source.rglob("*.py") if path.parent.name != "review"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Table":
-                title = node.args[0].args[1] if isinstance(node.args[0], ast.Call) else node.args[0]
-                parts = title.values if isinstance(title, ast.JoinedStr) else [title]
-                titles.append("".join(each.value if isinstance(each, ast.Constant) else "*" for each in parts))
-    titles = [title.replace("{plan}", "*") for title in titles if title != "*"]
-    assert len(titles) > 50
-    for title in titles:
-        assert any(fnmatchcase(title, each) or fnmatchcase(each, title) for each in TITLES.values()), title
+                found.add(getattr(node.args[0], "value", None))
+    promised = {*" ".join([*IDS.values(), FURTHER_IDS]).split()}
+    assert found - {None} == promised - {"library", "findings", *COMPUTED_IDS.split()}
+
+
+def test_ids_that_depend_on_the_inputs():
+    parts = pd.DataFrame(COMPONENTS[1:], columns=COMPONENTS[0]).assign(**{"Detection": 0.9, "Life low": 0.8})
+    settings = QUICK | {"what_if_rows": "downtime_cost = 500; 1000", "proposed_plan": "typed", "target_failures": 0.4}
+    phases = pd.DataFrame({"From year": [1, 4], "Inspections per year": [2, 6]})
+    tables = quote(example=True, components=parts, typed_plan=phases, settings=settings).tables
+    assert {"options", "doubts", "typed_plan", "what_if_trmc", "what_if_failures", "what_if_best"} <= set(tables)
+
+
+@every_analysis
+def test_only_the_pieces_of_a_wide_table_share_an_id(command, answers):
+    ids = Counter(table.id for table in answers[command]._result.tables)
+    assert {name for name, count in ids.items() if count > 1} <= {"parts_used", "error_shares", "simple_model_cases"}
+
+
+def test_a_users_name_in_a_title_changes_no_id():
+    header, *rows = next(iter(_analyses.load("lifecycle").examples.values()))().tables["designs"]
+    designs = pd.DataFrame(rows, columns=header)
+    designs[header[0]] = "What if: best " + designs[header[0]]
+    tables = analyse("lifecycle", example=True, designs=designs).tables
+    assert list(tables) == IDS["lifecycle"].split()
+    assert tables["error_costs"].attrs["title"].startswith("What if: best ")
+
+
+def test_a_list_that_is_cut_short_says_so_in_the_frame(answers, monkeypatch):
+    whole = answers["field"].tables["left_out"]
+    monkeypatch.setattr("maintenance_tool._analyses.field.tables._MOST_LINES", 3)
+    cut = analyse("field", example=True).tables["left_out"]
+    assert "Cut short" not in whole and cut.drop(columns="Cut short").equals(whole[:3])
+    assert cut["Cut short"].str.startswith(f"The first 3 of {len(whole)}.").all()
+    assert set(answers["quote"].tables["calendar"]["Cut short"]) == {"The later years have the same visits."}
+
+    monkeypatch.setattr("maintenance_tool._analyses.quote.spares._MOST_CELLS", 4 * 9)
+    used = quote(example=True, settings=QUICK).tables["parts_used"]
+    assert list(used)[-2:] == ["Year 9", "Cut short"]
+
+
+def test_what_is_handed_on_is_not_rounded(answers):
+    answer = answers["field"]
+    library, findings = (answer.tables[name].set_index("Component") for name in ("library", "findings"))
+    for found in answer._result.findings:
+        assert findings.loc[found["component"], "CRT (months)"] == found["crt_months"] != round(found["crt_months"], 5)
+    estimates = library[["Shape", "Scale (hours)", "Spread between sites"]].stack().dropna()
+    assert len(estimates) > 6 and (estimates != estimates.round(5)).all()
+
+
+def test_components_need_no_crt_column_where_every_crt_is_found_elsewhere():
+    parts = pd.DataFrame(COMPONENTS[1:], columns=COMPONENTS[0])
+    crts, without = parts[["Component", "CRT (months)"]], parts.drop(columns="CRT (months)")
+    lives = crts.assign(**{"Distribution": "exponential", "Mean (hours)": 30_000})
+
+    def cost(**tables):
+        return quote(example=True, settings=QUICK, **tables)["best"]["trmc"]
+
+    assert cost(components=without, findings=crts) == cost(components=parts)
+    assert cost(components=without.iloc[:, :3], library=lives) == cost(components=parts.iloc[:, :4], library=lives)
+    with pytest.raises(InputError, match=r"has no column CRT \(months\), .* a CRT for Shoe and Merge\. Add it"):
+        cost(components=without, findings=crts[:2])
 
 
 def test_the_tables_hold_the_figures_of_the_dict(answers):
@@ -170,7 +230,7 @@ def test_lifetimes_and_findings_reach_the_quote_as_they_do_through_files(answers
             {"library": tables["library"]},
         )
     )
-    assert by_frames == pytest.approx(by_files, rel=1e-9) != without_findings
+    assert by_frames == pytest.approx(by_files, rel=1e-4) != without_findings  # a sheet holds a CRT to four digits
 
 
 @pytest.mark.parametrize("command", ["compare", "condition", "sample"])

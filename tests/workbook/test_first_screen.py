@@ -44,6 +44,14 @@ def test_the_first_chart_fits_and_keeps_its_size(book):
     assert (anchor.editAs, across <= WIDTH, down <= HEIGHT) == ("absolute", True, True)
 
 
+def test_the_first_chart_ends_above_the_links_whatever_the_default_row_height(book):
+    sheet = book["Dashboard"]
+    anchor = sheet._charts[0].anchor
+    links = min(cell.row for row in sheet["B1:BZ25"] for cell in row if cell.hyperlink)
+    assert anchor.to.row + 1 < links
+    assert all(sheet.row_dimensions[row].height not in (None, 15) for row in range(anchor._from.row + 1, links))
+
+
 def test_a_plain_site_shows_the_columns_in_use_and_folds_the_margin_away(tool):
     assert tool("new", "hub.xlsx", "--example", "site").code == 0
     book = load_workbook("hub.xlsx")

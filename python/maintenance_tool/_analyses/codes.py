@@ -185,6 +185,7 @@ def codes_table(columns: Sequence[Coded], unknown: str, terminal: bool) -> Table
         for each in codes_found(columns)
     ]
     return Table(
+        "codes",
         "Codes found",
         (("Code", "text"), ("Column", "text"), ("Lines", "integer"), ("Read as", "text")),
         rows,

@@ -76,14 +76,15 @@ _RECORD = (
 )  # fmt: skip
 _SITES = (
     Field("site_spread", "Spread between sites", "number",
-          "From field: the SD of the logarithm of this part's life from site to site. The life is the median site's.",
+          "From Work orders: the SD of the logarithm of this part's life from site to site. The life is the "
+          "median site's.",
           minimum=0, maximum=3),
     Field("spread_shared", "Spread shared", "number",
-          "From field: the share of that variance, from 0 to 1, that all the parts of a site have in common. "
+          "From Work orders: the share of that variance, from 0 to 1, that all the parts of a site have in common. "
           "Blank is 1.", minimum=0, maximum=1),
-    Field("record_renewals", "Renewals in the record", "number", "From field: the renewals behind this life.",
+    Field("record_renewals", "Renewals in the record", "number", "From Work orders: the renewals behind this life.",
           minimum=0),
-    Field("record_sites", "Sites in the record", "number", "From field: the sites behind this life.", minimum=0),
+    Field("record_sites", "Sites in the record", "number", "From Work orders: the sites behind this life.", minimum=0),
 )  # fmt: skip
 ENOUGH_RENEWALS, ENOUGH_SITES = 30, 6  # behind a life, for a price to hold at its stated confidence
 # Format version 1 had no column for the kind of life. This is the source that `field` gave its rows in it.

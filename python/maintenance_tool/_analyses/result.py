@@ -33,6 +33,7 @@ class Figure:
 class Table:
     """Rows under headed columns. None and NaN show as a blank. Keep to 9 columns, with long text in the first."""
 
+    id: str  # its key in Python's `tables`, and so a promise; only the pieces of one wide table share it
     title: str
     columns: Sequence[tuple[str, Format]]
     rows: Sequence[Sequence[Any]]
@@ -42,6 +43,7 @@ class Table:
     internal: bool = False
     spans: Sequence[int] = ()  # of a report's ten columns, for each of its own; by default as the texts need
     topic: str = ""  # for a report that sorts its tables and charts by subject
+    cut: str = ""  # if it lists only part of what there is: which part
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,11 @@ from maintenance_tool._errors import InputError, NoAnswerError, Place
 from maintenance_tool._inputs.checked import Inputs, check
 from maintenance_tool._inputs.fields import same_name
 from maintenance_tool._inputs.raw import Grid, RawInputs, Row
+from maintenance_tool._messages import Message
 from maintenance_tool._quote.review import CALLED_OUT, PLANNED, UNMARKED, UNWORN
 
 _OF_THE_FIT = ("component", "profile_by", "hours_per_year", "method", "known_shape", "early_age", "confidence")
-_ELSEWHERE = tuple(FATES[name] for name in ("outside_window", "unknown_site"))
+_ELSEWHERE = ("orders.outside_window", "orders.unknown_site")  # ids of warnings
 _BY_SIZE = [list(FATES).index(name) for name in ("large_quantity", "low_price")]
 
 
@@ -81,11 +82,12 @@ def read_used(inputs: Inputs, names: list[str]) -> Used:
         [UNWORN, CALLED_OUT, PLANNED],
         UNMARKED,
     )
-    warnings = [each for each in inputs.findings.warnings if not each.startswith(_ELSEWHERE)]
+    warnings = [each for each in inputs.findings.warnings if not (isinstance(each, Message) and each.id in _ELSEWHERE)]
     if (sized := np.flatnonzero(np.isin(record.fate, _BY_SIZE))).size:
         warnings.append(
             f"The rules on large quantities and cheap parts left out {counted(record.net[sized].sum(), 'part')}. If "
-            "they wore out, the site looks better than it is: set max_quantity=0 and min_unit_price=0."
+            "they wore out, the site looks better than it is: enter 0 as the Largest quantity (max_quantity) and "
+            "the Lowest unit price (min_unit_price)."
         )
     return Used(record.row[lines], record.lines.day[lines], record.net[lines], said, _account(record), warnings)
 

@@ -49,7 +49,7 @@ class Field:
     unit: str = ""
     default: Any = None  # stands in for a blank
     required: bool = False
-    may_be_blank: bool = False  # a required column whose cells the analysis checks, as it may find them elsewhere
+    may_be_blank: bool = False  # required, but the analysis checks that, as it may find the values elsewhere
     minimum: float | None = None  # a share runs from 0 to 1, and money from 0, unless these say otherwise
     maximum: float | None = None
     above: float | None = None

@@ -237,7 +237,7 @@ class TableReader:
         unused = {at: cells for at, cells in self._unused.items() if cells and not is_aside(header.texts[at], cells)}
         named = {header.texts[at]: cells for at, cells in unused.items() if header.texts[at]}
         table.unused, likely = list(named), likely_columns(named, absent)
-        if missing := [column for column in absent if column.required]:
+        if missing := [column for column in absent if column.required and not column.may_be_blank]:
             guesses = [f' "{text}" may be {column.label}.' for text, column in likely.items() if column in missing]
             self._whole(
                 f"the {spec.title} table has no column {' or '.join(column.heading for column in missing)}. "

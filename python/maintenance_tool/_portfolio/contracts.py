@@ -35,11 +35,15 @@ def contracts_section(quoted: Sequence[Quoted]) -> Section:
         section.notes.append(_note(reviewed))
     if failed:
         rows = [(printable(each.study), printable(each.not_reviewed)) for each in failed]
-        section.tables.append(Table("Not reviewed", (("Study", "text"), ("Reason", "text")), rows, terminal=False))
+        section.tables.append(
+            Table("not_reviewed", "Not reviewed", (("Study", "text"), ("Reason", "text")), rows, terminal=False)
+        )
     warned = [(printable(each["study"]), printable(line)) for each in reviewed for line in each["warnings"]]
     if warned:
         columns: Columns = (("Study", "text"), ("Warning", "text"))
-        section.tables.append(Table("Warnings in the reviews", columns, warned, terminal=False))
+        section.tables.append(
+            Table("warnings_in_the_reviews", "Warnings in the reviews", columns, warned, terminal=False)
+        )
     for names, wording in (
         ([each.study for each in failed], "Signed, but not reviewed: {}."),
         (
@@ -93,4 +97,4 @@ def _ranking(currency: str, ranked: list[Contract]) -> Table:
         "A result is fees less your cost: so far by the orders, and expected in the years left. "
         'One contract in twenty is beyond chance for no reason. "maintenance-tool review STUDY" gives the details.'
     )
-    return Table(f"Running contracts in {currency}, worst first", columns, rows, note)
+    return Table("contracts", f"Running contracts in {currency}, worst first", columns, rows, note)

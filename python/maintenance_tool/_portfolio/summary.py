@@ -125,7 +125,9 @@ def _ranking_table(currency: str, ranked: Sequence[Quoted]) -> Table:
         )
         for rank, each in enumerate(ranked, 1)
     ]  # fmt: skip
-    return Table(f"Ranking in {currency}", columns, rows, "Visits are for a year; for a plan in phases, their mean.")
+    return Table(
+        "ranking", f"Ranking in {currency}", columns, rows, "Visits are for a year; for a plan in phases, their mean."
+    )
 
 
 def _failure_table(portfolio: Portfolio) -> Table:
@@ -135,7 +137,7 @@ def _failure_table(portfolio: Portfolio) -> Table:
         if (more := len(lines) - _FAULTS_SHOWN - 1) > 1:  # the last line may be about the earlier quote
             lines[_FAULTS_SHOWN:-1] = [f'There are {more:,} more faults, which "maintenance-tool quote" lists.']
         rows += [(printable(each.study), printable(line)) for line in lines]
-    return Table("Not quoted", (("Study", "text"), ("Reason", "text")), rows, terminal=False)
+    return Table("not_quoted", "Not quoted", (("Study", "text"), ("Reason", "text")), rows, terminal=False)
 
 
 def _other_tables(portfolio: Portfolio, rankings: Rankings) -> list[Table]:
@@ -154,9 +156,24 @@ def _other_tables(portfolio: Portfolio, rankings: Rankings) -> list[Table]:
     warnings = [(printable(each.study), printable(line)) for each in portfolio.quoted for line in each.warnings]
     others = [(printable(name),) for name in portfolio.passed_over]
     return [
-        Table("Full-service fees", columns, prices, "For the studies that price a contract.", terminal=False),
-        Table("Warnings in the quotes", (("Study", "text"), ("Warning", "text")), warnings, terminal=False),
-        Table("Passed over", (("File", "text"),), others, "These files are not studies.", terminal=False),
+        Table(
+            "full_service_fees",
+            "Full-service fees",
+            columns,
+            prices,
+            "For the studies that price a contract.",
+            terminal=False,
+        ),
+        Table(
+            "warnings_in_the_quotes",
+            "Warnings in the quotes",
+            (("Study", "text"), ("Warning", "text")),
+            warnings,
+            terminal=False,
+        ),
+        Table(
+            "passed_over", "Passed over", (("File", "text"),), others, "These files are not studies.", terminal=False
+        ),
     ]
 
 

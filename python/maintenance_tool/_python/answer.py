@@ -54,11 +54,11 @@ class Answer(dict[str, Any]):
 
         Numbers are numbers, in the units of their headings, and a share is a fraction: 0.08 for 8%. A range has a
         column for each end. Each frame's `attrs` holds its `title`, its `note`, and whether it is `internal`, that
-        is, not for the customer. A table that does not apply is absent, and one that the report cuts short is cut
-        here too.
+        is, not for the customer. A table that does not apply is absent. A list that holds only part of what there
+        is has a last column, "Cut short", that says which part.
 
         Lifetimes that were fitted are under "library", and what the quote can use under "findings". `quote` takes
-        both as they are.
+        both as they are: they are never rounded or cut.
 
         Example:
             >>> from maintenance_tool import analyse

@@ -9,7 +9,6 @@ from dataclasses import replace
 from maintenance_tool import _look
 from maintenance_tool._analyses.formats import counted, shown_rows, text
 from maintenance_tool._analyses.result import Figure, Result, Table
-from maintenance_tool._python.table_ids import table_id
 
 _MOST_ROWS, _FIRST_ROWS = 20, 12  # a table of more than the one shows the other, its marked rows and its last
 _MOST_WARNINGS = 6  # the others are one click away
@@ -36,7 +35,10 @@ def page(result: Result) -> str:
             for at, table in enumerate(tables)
         ),
         _folded("Assumptions", _list(result.assumptions)),
-        _folded("Settings", _table(Table("", (("Setting", "text"), ("Value", "text")), settings)) if settings else ""),
+        _folded(
+            "Settings",
+            _table(Table("settings", "", (("Setting", "text"), ("Value", "text")), settings)) if settings else "",
+        ),
     ]
     # MathJax would take the text between two dollar signs for a formula.
     style = "max-width:68em;line-height:1.4;text-align:left"
@@ -79,7 +81,7 @@ def _figure(figure: Figure) -> str:
 
 
 def _title(table: Table) -> str:
-    remarks = [_INTERNAL] * table.internal + [f'tables["{table_id(table)}"]']
+    remarks = [_INTERNAL] * table.internal + [f'tables["{table.id}"]']
     return f"{_escaped(table.title)} {_tag('span', _escaped(', '.join(remarks)), f'{_MUTED};font-weight:400')}"
 
 

@@ -18,13 +18,13 @@ from maintenance_tool._analyses.lifetime_inputs import LIBRARY
 from maintenance_tool._analyses.result import Figure, Format, Result, Table
 from maintenance_tool._inputs.fields import TableSpec
 from maintenance_tool._messages import Message
-from maintenance_tool._python.table_ids import table_id
 from maintenance_tool._workbook import findings
 
 _NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?"
 _RANGE = re.compile(rf"(?P<low>{_NUMBER}) to (?P<high>{_NUMBER})|({_NUMBER}) or more|up to ({_NUMBER})|open")
 _YEARS = ("year.start", "year.whole", "year.part")
 _FREQUENCIES = ("frequency.label", "frequency.rare_label")
+_CUT = "Cut short"
 _BY_NUMBER = ("what_if", "error_shares")  # tables whose rows are named by a number
 
 
@@ -32,15 +32,16 @@ def frames(command: str, result: Result) -> dict[str, pd.DataFrame]:
     """Every table that has rows, by id; then the lifetimes and findings that it hands on."""
     found: dict[str, pd.DataFrame] = {}
     for table in (each for each in result.tables if each.rows):
-        name = table_id(table)
-        frame, title = _frame(table, name), str(table.title)
+        name, frame, title = table.id, _frame(table), str(table.title)
         if name in found:  # a wide table that the report cuts in two
             frame, title = _joined(found[name], frame), title.partition(",")[0]
+        if table.cut:  # in a column, because attrs are neither shown nor saved
+            frame[_CUT] = str(table.cut)
         frame.attrs = {"title": title, "note": str(table.note), "internal": table.internal}
         found[name] = frame
     if result.library_rows:
         found["library"] = _handed_on(LIBRARY, result.library_rows)
-    handed = findings.rows_of(_analyses.load(command), result) if result.findings else []
+    handed = findings.exact_rows(_analyses.load(command), result) if result.findings else []
     if handed := list(filter(findings.has_values, handed)):
         found["findings"] = _handed_on(FINDINGS, handed)
     return found
@@ -60,7 +61,8 @@ def _handed_on(spec: TableSpec, rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
     return frame
 
 
-def _frame(table: Table, name: str) -> pd.DataFrame:
+def _frame(table: Table) -> pd.DataFrame:
+    name = table.id
     columns: list[pd.Series] = []
     for at, (heading, format) in enumerate(table.columns):
         cells = [_value(row[at]) for row in table.rows]

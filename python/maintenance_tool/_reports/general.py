@@ -71,4 +71,4 @@ def details(
 def settings_table(page: Page, settings: Sequence[Figure]) -> None:
     """The settings that the result was computed with."""
     if rows := [(setting.label, text(setting.value, "text")) for setting in settings]:
-        page.table(Table("Settings", (("Setting", "text"), ("Value", "text")), rows))
+        page.table(Table("settings", "Settings", (("Setting", "text"), ("Value", "text")), rows))

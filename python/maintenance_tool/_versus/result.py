@@ -179,7 +179,9 @@ def _differences(comparison: Comparison, offered: Comparison | None) -> Table:
         "versus.difference_is", 'The difference is "{best}" minus "{other}".',
         best=alternatives[comparison.best].name, other=alternatives[comparison.next_best].name,
     )  # fmt: skip
-    return Table(public("versus.where", "Where the difference comes from"), columns, rows, note, [marked])
+    return Table(
+        "differences", public("versus.where", "Where the difference comes from"), columns, rows, note, [marked]
+    )
 
 
 def _years(comparison: Comparison) -> Table:
@@ -190,7 +192,9 @@ def _years(comparison: Comparison) -> Table:
     ]
     columns: Columns = [(words.YEAR, "text"), *((each.name, "money") for each in comparison.alternatives)]
     title = words.in_currency(_cumulative_title(), comparison.alternatives[0].study)
-    return Table(title, columns, rows, highlight=list(filter(None, [comparison.break_even_year])), terminal=False)
+    return Table(
+        "years", title, columns, rows, highlight=list(filter(None, [comparison.break_even_year])), terminal=False
+    )
 
 
 def _basis(comparison: Comparison) -> Iterator[Message]:

@@ -16,6 +16,8 @@ from maintenance_tool._workbook.panel import Panel
 NOTE_COLUMNS = 6  # B to G. The rest of that row has the flag and the scenario's name.
 _COLUMNS = 6  # of the answer, and of the chart
 _ZOOM = 85
+# Not the default of 20: rows of that height are left to each program, and lower ones slide the links under the chart.
+_ROW_PIXELS = 21
 
 
 def panel(corner: Area, end_row: int) -> Panel:
@@ -28,7 +30,7 @@ def panel(corner: Area, end_row: int) -> Panel:
         figures=corner.cell(3).sized(4, _COLUMNS),
         notes=corner.cell(8).sized(rows - 8, _COLUMNS),
         chart=corner.cell(0, _COLUMNS),
-        chart_pixels=(_COLUMNS * int(_look.pixels(OTHER_WIDTH)) - 10, 20 * rows + 6),
+        chart_pixels=(_COLUMNS * int(_look.pixels(OTHER_WIDTH)) - 10, _ROW_PIXELS * rows - 4),
     )
 
 
@@ -38,6 +40,10 @@ def finish(draft: Draft, panel: Panel) -> None:
     sheet.set_zoom(_ZOOM)
     draft.rows(panel.buttons, height=31.5)
     draft.rows(panel.buttons.cell(1), height=26.25)
+    values = range(panel.figures.row + 1, panel.figures.row + panel.figures.rows, 2)  # these have their own height
+    for row in range(panel.stale.row, panel.notes.row + panel.notes.rows):
+        if row not in values:
+            draft.rows(panel.stale._replace(row=row), height=0.75 * _ROW_PIXELS)
     dark = {"bg_color": f"#{_look.BRAND}", "font_color": f"#{_look.WHITE}"}
     draft.paint(price.cell(-1).sized(1, 2), {**styles.FIGURE_LABEL, **dark})
     draft.paint(price.sized(1, 2), {**styles.FIGURE, **dark})

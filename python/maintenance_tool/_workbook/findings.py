@@ -22,15 +22,22 @@ _DIGITS = 4
 
 
 def rows_of(analysis: Analysis, result: Result) -> list[Row]:
+    """A result's findings for a sheet, where people read them: estimates are rounded."""
+    return [
+        {name: to_digits(cell, _DIGITS) if _is_estimate(name, cell) else cell for name, cell in row.items()}
+        for row in exact_rows(analysis, result)
+    ]
+
+
+def exact_rows(analysis: Analysis, result: Result) -> list[Row]:
     """A result's findings, dated and named. Of two for one part, the first counts."""
     if not result.findings:
         raise InputError(f"This result has nothing to hand on to the quote. {result.no_findings}".strip())
     when = f" ({'an example, ' * bool(result.example)}{date.today()})"
     rows: dict[str, Row] = {}
     for found in result.findings:
-        row = {name: to_digits(cell, _DIGITS) if _is_estimate(name, cell) else cell for name, cell in found.items()}
         rows.setdefault(
-            same_name(found["component"]), row | {"analysis": analysis.name, "source": found["source"] + when}
+            same_name(found["component"]), found | {"analysis": analysis.name, "source": found["source"] + when}
         )
     return list(rows.values())
 

@@ -18,6 +18,7 @@ from maintenance_tool._workbook.editable import EditableBook, cell_value
 from maintenance_tool._workbook.names import find, part_name, setting_name, table_name
 
 STALE = "Inputs changed: press Calculate"
+NEW = "First fill in the shaded cells"  # until the first calculation
 SHEET = "Last inputs"
 _FILLED = "(ROWS({0})*COLUMNS({0})-COUNTBLANK({0}))"  # COUNTA would count a formula that gives ""
 _AS_TEXT = '(INDEX({0},1,1):INDEX({0},{1}))&""'  # in an array, LibreOffice finds no two numbers EXACT
@@ -63,9 +64,11 @@ def draw_flag(draft: Draft, analysis: Analysis, first_column: int, calculated: b
         draft.formula(log.cell(row, 2), text, int(not calculated))
     flag = draft.need(part_name(analysis, "stale"))
     differences = log.cell(0, 2).sized(log.rows, 1)
-    draft.formula(flag, f'IF(IFERROR(SUM({differences}),1)=0,"","{STALE}")', "" if calculated else STALE)
-    rule = {"type": "formula", "criteria": f'={flag.address}<>""', "format": draft.format(styles.ALARM)}
-    draft.sheets[flag.sheet].conditional_format(*corners(flag), rule)
+    raised = f'IF(COUNTA({log.sized(log.rows, 1)})=0,"{NEW}","{STALE}")'
+    draft.formula(flag, f'IF(IFERROR(SUM({differences}),1)=0,"",{raised})', "" if calculated else NEW)
+    for text, style in ((STALE, styles.ALARM), (NEW, styles.INVITATION)):
+        rule = {"type": "formula", "criteria": f'={flag.address}="{text}"', "format": draft.format(style)}
+        draft.sheets[flag.sheet].conditional_format(*corners(flag), rule)
     return column
 
 

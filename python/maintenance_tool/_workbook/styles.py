@@ -32,5 +32,6 @@ FIGURE = _style(_look.BRAND, _look.TINT, 15, bold=True, indent=1, align="left", 
 STATUS = _style(_look.MUTED, size=10, text_wrap=True)
 STALE = _style(_look.FAULT, bold=True, align="center", shrink=True)
 ALARM = {"font_color": f"#{_look.FAULT}", "bg_color": f"#{_look.FAULT_FILL}", "bold": True}
+INVITATION = {"font_color": f"#{_look.BRAND}"}
 
 TAB_MAIN, TAB_ANALYSIS, TAB_DATA, TAB_HELP = _look.BRAND, _look.SERIES[1], _look.SERIES[2], _look.MUTED

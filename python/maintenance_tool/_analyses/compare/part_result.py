@@ -64,7 +64,7 @@ def _strategies(part: Part) -> Table:
         values.append(part.doubt[0])
     note = f"Costs are in {part.inputs['currency']} {part.per}."
     note += " Under monitoring the age is a mean: each part has its own." * part.monitored
-    return Table("Strategies compared", columns, list(zip(*values, strict=True)), note, [part.winner])
+    return Table("strategies", "Strategies compared", columns, list(zip(*values, strict=True)), note, [part.winner])
 
 
 def _break_even_values(part: Part) -> dict[str, float]:
@@ -91,6 +91,7 @@ def _break_evens(part: Part) -> Table:
         strategy = LABELS[1 if name == "age_programme_cost" else 2]
         rows.append((label, strategy, Figure("", part.inputs[name] * scale, format), Figure("", limit, format)))
     return Table(
+        "break_even",
         "Break-even values",
         (("Input", "text"), ("Strategy", "text"), ("As entered", "number"), ("Cheapest up to", "number")),
         rows,

@@ -68,4 +68,4 @@ def lines_table(case: Case) -> Table:
         rows.append((f"{title}: used", each["used"]))
         rows += [(f"{title}: left out, {_CAUSES[cause]}", out["lines"]) for cause, out in each["left_out"].items()]
         rows += [(f"{title}: headings, notes or totals", len(each["other_rows"]))] * bool(each["other_rows"])
-    return Table("What became of each line", [("Lines", "text"), ("Count", "integer")], rows, terminal=False)
+    return Table("lines", "What became of each line", [("Lines", "text"), ("Count", "integer")], rows, terminal=False)

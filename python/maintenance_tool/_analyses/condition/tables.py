@@ -74,7 +74,7 @@ def _fleet(solution: Solution) -> Table:
         "the mean if it is left to fail and its readings change as the fleet's have"
     )  # fmt: skip
     return Table(
-        "The fleet, most urgent first",
+        "fleet", "The fleet, most urgent first",
         [
             ("Unit", "text"), ("Verdict", "text"), ("Age (hours)", hours),
             ("Health index" if solution.wear else "Risk factor", "number"),
@@ -102,7 +102,7 @@ def _cost_column(solution: Solution) -> tuple[str, Format]:
 def _ways(solution: Solution) -> Table:
     rows = [(label, each.cost_rate, each.failure_chance, each.mean_life) for _, label, each in ways(solution)]
     return Table(
-        "Ways of replacing",
+        "ways", "Ways of replacing",
         [
             ("Replace", "text"), _cost_column(solution), ("Lives that end in failure", "percent"),
             ("Mean life (hours)", _hours(solution)),
@@ -125,7 +125,7 @@ def _methods(solution: Solution) -> Table:
         note += f" The records follow few lives beyond {age_text(horizon)}, so life counts up to that age."
     note += "".join(f" {METHOD_NAMES[name]} was not tried. {reason}" for name, reason in choice.untried.items())
     return Table(
-        "Error of the remaining life, on units left out",
+        "life_error", "Error of the remaining life, on units left out",
         [
             ("Method", "text"), ("RMS error (hours)", hours), ("Mean error (hours)", hours),
             (f"Within the {_level(solution)} limits", "percent"),
@@ -137,6 +137,7 @@ def _methods(solution: Solution) -> Table:
 
 def _index(solution: Solution) -> Table:
     return Table(
+        "wear_signs",
         "What shows the wear",
         [("Reading", "text"), ("As the unit wears, it", "text"), ("Share of the health index", "percent")],
         [(name, "rises" if rises else "falls", share) for name, share, rises in index_columns(solution)],
@@ -150,7 +151,7 @@ def _back_test(solution: Solution) -> Table:
     labels = {name: "At the best fixed age" if name == "fixed_age" else label for name, label, _ in ways(solution)}
     labels["as_recorded"] = "As in the records"
     return Table(
-        "Back-test on held-out units",
+        "back_test", "Back-test on held-out units",
         [
             ("Replace", "text"), _cost_column(solution), ("Lower limit", "number"), ("Upper limit", "number"),
             ("Failures", "integer"), ("Planned changes", "integer"),
@@ -176,7 +177,7 @@ def _effects(solution: Solution) -> Table:
         ratios = risk_factor(step * np.r_[fit.coefficients[at], bounds])
         rows.append((solution.case.names[at], fit.averages[at], Figure("", step), *ratios))
     return Table(
-        "What the readings do to the risk",
+        "effects", "What the readings do to the risk",
         [
             ("Reading", "text"), ("Average", "number"), ("A rise of", "number"),
             ("Multiplies the risk by", "number"), ("Lower limit", "number"), ("Upper limit", "number"),
@@ -198,6 +199,7 @@ def _parameters(solution: Solution) -> Table:
     ]  # fmt: skip
     headings = ["Estimate", "Standard error", "Lower limit", "Upper limit", *["By age alone"] * bool(case.names)]
     return Table(
+        "model",
         "The fitted model",
         [("Parameter", "text"), *((heading, "number") for heading in headings)],
         [(label, *(Figure("", value) for value in values[: len(headings)])) for label, *values in rows],
@@ -208,7 +210,9 @@ def _parameters(solution: Solution) -> Table:
 
 def _models(solution: Solution) -> Table:
     tried = models(solution.case) if solution.case.candidates else []
+    count = len(solution.case.selection.fits)
     return Table(
+        "readings_tried",
         "Readings that were tried",
         [("Model", "text"), ("Log-likelihood", "decimal"), ("AIC", "decimal")],
         [(listed(names, 6) or "Age alone", fit.log_likelihood, aic(fit)) for names, fit, _ in tried],
@@ -216,6 +220,7 @@ def _models(solution: Solution) -> Table:
         "against age alone.",
         [at for at, (_, _, used) in enumerate(tried) if used],
         terminal=False,
+        cut=f"The best {_MOST_MODELS} of {count:,}, with age alone and the fullest." if count > len(tried) else "",
     )
 
 
@@ -237,7 +242,7 @@ def _checks(solution: Solution) -> Table:
     if law := solution.power_law:
         rows += [("Power law: shape", "", law.shape), ("Power law: scale (hours)", "", law.scale)]
     return Table(
-        "Checks", [("Check", "text"), ("Finding", "text"), ("Statistic", "number")],
+        "checks", "Checks", [("Check", "text"), ("Finding", "text"), ("Statistic", "number")],
         [(check, found, Figure("", value)) for check, found, value in rows], terminal=False,
     )  # fmt: skip
 
@@ -250,7 +255,7 @@ def _trends(solution: Solution) -> Table:
         cheapest = (trend.best_age if math.isfinite(trend.best_age) else "none", trend.best_rate)
         rows.append((unit.name, *left, *cheapest, *("replace" if rule else "wait" for rule in trend.rules)))
     return Table(
-        "A second opinion: each unit on its own trend",
+        "trends", "A second opinion: each unit on its own trend",
         [
             ("Unit", "text"), ("Remaining life (hours)", hours), ("Lower limit", hours), ("Upper limit", hours),
             ("Cheapest age (hours)", hours), _cost_column(solution),
@@ -279,4 +284,4 @@ def _states(solution: Solution) -> Table:
         for at, moves in enumerate(chain.transitions)
     ]  # fmt: skip
     note = "The bands of risk behind the policy, and how a unit moves from one inspection to the next."
-    return Table("Condition states", columns, rows if solution.case.names else [], note, terminal=False)
+    return Table("states", "Condition states", columns, rows if solution.case.names else [], note, terminal=False)

@@ -86,7 +86,7 @@ class LostLife:
 
     def record_inspections(self, worn: Floats) -> float | None:
         """One frequency that stands for the sites'; None if theirs are not known."""
-        return None if self.unknown is Unknown.VISITS else round(one_frequency(self.visits.inspections, worn), 2)
+        return None if self.unknown is Unknown.VISITS else float(one_frequency(self.visits.inspections, worn))
 
 
 def predicted_share(crt: Crt, implied: ImpliedCrt) -> float:

@@ -19,6 +19,7 @@ from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._inputs.columns import did_you_mean, says_nothing
 from maintenance_tool._inputs.table import InputTable
+from maintenance_tool._messages import Message
 from maintenance_tool._models.field_records import screening
 
 # What can become of a line, by its JSON key. The first that applies counts.
@@ -220,7 +221,7 @@ def _named(inputs: Inputs, setting: str, parts: Names) -> Bools:
     return chosen
 
 
-def _account(record: Record, fate: str) -> str:
+def _account(record: Record, fate: str) -> Message:
     """How many lines met a fate, and whose they are."""
     at = record.ordered(fate)
     by_site = fate in ("unknown_site", "not_in_service")
@@ -232,7 +233,10 @@ def _account(record: Record, fate: str) -> str:
     detail = "" if fate == "outside_window" else f" ({listed(whose)})"
     if fate == "no_part":
         detail = f", first at {record.inputs.tables['orders'].place(int(at[0]))}"
-    return f"{FATES[fate]}: {counted(at.size, 'order line')}{' left out' * (fate not in IN_THE_FIT)}{detail}.{hint}"
+    return Message(
+        f"orders.{fate}", "{fate}: {lines:# order line|# order lines}{left_out}{detail}.{hint}",
+        fate=FATES[fate], lines=at.size, left_out=" left out" * (fate not in IN_THE_FIT), detail=detail, hint=hint,
+    )  # fmt: skip
 
 
 def _warn_of_losses(record: Record) -> None:

@@ -86,7 +86,7 @@ def table(parts: Sequence[Part]) -> Table:
         for each in estimates
     ]  # fmt: skip
     return Table(
-        "The life that visits took",
+        "lost_life", "The life that visits took",
         (("Component", "text"), ("Life shown", "text"), ("CRT used (months)", "price"), ("CRT from", "text"),
          ("Hours restored", "integer"), ("Share of the life", "percent")),
         rows if any(each.lost.crt or each.lost.unknown for each in estimates) else [],

@@ -29,7 +29,7 @@ def library_cells(estimate: Estimate) -> dict[str, float]:
     cells = {"record_renewals": estimate.renewals, "record_sites": float(estimate.sites)}
     if spread := estimate.spread:
         cells |= {"site_spread": spread.for_new_site, "spread_shared": spread.shared}
-    return {name: round(value, 3) for name, value in cells.items() if not math.isnan(value)}
+    return {name: float(value) for name, value in cells.items() if not math.isnan(value)}
 
 
 def _estimates(parts: Sequence[Part]) -> list[Estimate]:
@@ -56,7 +56,7 @@ def table(parts: Sequence[Part]) -> Table:
             ends = (each.values["mean_life"] * math.exp(side * _TENTH * spread.for_new_site) for side in (-1, 1))
             rows.append((each.label, each.sites, spread.measured, spread.for_new_site, spread.shared, *ends))
     return Table(
-        "How far sites differ",
+        "spread", "How far sites differ",
         (("Component (profile)", "text"), ("Sites", "integer"), ("Spread on record", "price"),
          ("Spread for a new site", "price"), ("Shared by the parts", "percent"), ("Mean life, P10 site", "integer"),
          ("Mean life, P90 site", "integer")),

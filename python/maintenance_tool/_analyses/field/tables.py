@@ -49,7 +49,7 @@ def lifetimes(parts: Sequence[Part]) -> Table:
     if any(each.shared_shape for each in estimates):
         note.append("* This profile cannot settle a shape of its own, and takes that of all sites.")
     return Table(
-        "Weibull lifetimes, in operating hours",
+        "weibull", "Weibull lifetimes, in operating hours",
         (
             ("Component (profile)", "text"), ("Renewals", "integer"), ("Shape", "number"), ("Range of shape", "text"),
             ("Scale", "integer"), ("Range of scale", "text"), ("Mean life", "integer"),
@@ -81,6 +81,7 @@ def crts(parts: Sequence[Part]) -> Table:
     width = 8 if any(part.study_crt is not None for part in parts) else 6
     known = any(part.crt or part.changes.reset_ages for part in parts)
     return Table(
+        "call_outs",
         "Call-outs, and the warning time (CRT) that they imply",
         columns[:width],
         [row[:width] for row in rows],
@@ -103,7 +104,7 @@ def fates(record: Record) -> Table:
                 (FATES[name], at.size, number, "" if name == "no_part" else listed(list(filter(None, names)), 4))
             )
     columns: Any = (("Outcome", "text"), ("Lines", "integer"), ("Parts", "integer"), ("Components", "text"))
-    return Table("What became of the order lines", columns, rows, "Parts are counted after returns.")
+    return Table("order_lines", "What became of the order lines", columns, rows, "Parts are counted after returns.")
 
 
 def drivers(parts: Sequence[Part]) -> Table:
@@ -111,7 +112,7 @@ def drivers(parts: Sequence[Part]) -> Table:
     effects = [(part.name, effect) for part in parts for effect in part.effects]
     unused = {f"{name} ({why})": None for part in parts for name, why in part.unused_drivers.items()}
     return Table(
-        "What drives demand",
+        "drivers", "What drives demand",
         (("Component", "text"), ("Driver", "text"), ("Change", "text"), ("Demand times", "price"), ("Range", "text"),
          ("Beyond chance", "text")),
         [(name, each.driver, each.change, each.ratio, _range(each.interval), each.clear) for name, each in effects],
@@ -125,7 +126,7 @@ def drivers(parts: Sequence[Part]) -> Table:
 def sites(usages: Sequence[SiteUsage]) -> Table:
     """Demand and call-outs at each site."""
     return Table(
-        "Sites",
+        "sites", "Sites",
         (("Site", "text"), ("Age (hours)", "integer"), ("Renewals", "integer"), ("Expected renewals", "decimal"),
          ("Call-out ratio", "percent"), ("Inspections a year", "number"), ("Implied CRT (months)", "price"),
          ("Range", "text")),
@@ -139,7 +140,7 @@ def sites(usages: Sequence[SiteUsage]) -> Table:
 def call_outs_by_age(usages: Sequence[Usage], width: float) -> Table:
     """The call-out ratio in each band."""
     return Table(
-        "Call-outs by machine age",
+        "call_outs_by_age", "Call-outs by machine age",
         (("Age (hours)", "text"), ("Parts on visits", "integer"), ("Parts at call-outs", "integer"),
          ("Call-out ratio", "percent")),
         [(band_name(width, band), each.planned, each.called_out, each.ratio)
@@ -178,7 +179,7 @@ def age_bands(parts: Sequence[Part]) -> Table:
     if noisy := sentences.negative_shares(parts):
         note += f" A negative share of first failures is noise in the counts: see {listed(noisy)}."
     return Table(
-        "Renewals by machine age",
+        "renewals_by_age", "Renewals by machine age",
         (("Component", "text"), ("Age (hours)", "text"), ("Positions watched", "decimal"), ("Renewals", "integer"),
          ("Expected renewals", "decimal"), ("Renewals per position", "number"), ("Running sum", "number"),
          ("First failures", "percent")),
@@ -198,7 +199,7 @@ def plotted(parts: Sequence[Part]) -> Table:
         else:
             rows.append((f"{part.name}: {part.why_no_curves}", *[None] * 7))
     return Table(
-        "The plotted fit, and other distributions",
+        "other_fits", "The plotted fit, and other distributions",
         (("Component", "text"), ("Weibull shape", "number"), ("Weibull scale", "integer"),
          *((f"R², {name}", "percent") for name in ("Weibull", *others))),
         rows,
@@ -219,11 +220,11 @@ def left_out(record: Record) -> Table:
          table["component"][line], lines.quantity[line], table["reason"][line][:60])
         for line in at[:_MOST_LINES].tolist()
     ]  # fmt: skip
+    cut = f"The first {_MOST_LINES:,} of {at.size:,}. The JSON has the row of each." if at.size > _MOST_LINES else ""
     return Table(
-        "Lines left out",
+        "left_out", "Lines left out",
         (("Why", "text"), ("Row", "text"), ("Date", "date"), ("Site", "text"), ("Component", "text"),
          ("Quantity", "number"), ("Reason given", "text")),
         rows,
-        f"The first {_MOST_LINES:,} of {at.size:,}. The JSON has the row of each." if at.size > _MOST_LINES else "",
-        terminal=False,
+        cut, terminal=False, cut=cut,
     )  # fmt: skip

@@ -120,6 +120,7 @@ def _issues_are_negative(inputs: Inputs, quantity: Floats) -> bool:
         inputs.stop_if_faulty()
     inputs.warn(
         f"Most quantities are negative, so {counted(negative, 'negative line')} were read as issues, and "
-        f"{counted(positive, 'positive line')} as returns. To confirm or change this, set issue_sign."
+        f"{counted(positive, 'positive line')} as returns. To confirm or change this, "
+        "enter the Sign of an issue (issue_sign)."
     )
     return True

@@ -42,6 +42,7 @@ def estimates(solutions: Sequence[Solution], unit: str, several: bool) -> Table:
     middle = "Cautious line" if all(each.is_bound for each in solutions) else "Estimate"
     columns: list[tuple[str, Format]] = [("Part", "text")] if several else []
     return Table(
+        "estimates",
         "The life, and how sure it is",
         [*columns, ("Figure", "text"), (middle, "number"), ("At least", "number"), ("At most", "number")],
         rows,
@@ -63,7 +64,7 @@ def groups_table(groups: Sequence[Group], solutions: Sequence[Solution], unit: s
         else:
             rows.append([*row, None, None, None, "no estimate", None])
     return Table(
-        "The life of each part",
+        "lives", "The life of each part",
         [
             ("Part", "text"), ("Failures", "integer"), ("Still running", "integer"), (f"Mean life ({unit})", "number"),
             (f"10% fail by ({unit})", "number"), ("Weibull shape", "number"), ("Pattern", "text"), ("Life", "text"),
@@ -86,7 +87,7 @@ def ranking(solutions: Sequence[Solution], unit: str, several: bool) -> Table:
                 candidate.largest_gap, candidate.p_value, fit.lifetime.mean_life, fit.lifetime.quantile(0.1),
             ])  # fmt: skip
     return Table(
-        "Distributions compared, best first",
+        "ranking", "Distributions compared, best first",
         [
             ("Distribution", "text"), ("AIC", "decimal"), ("Behind the best", "decimal"), ("Largest gap", "percent"),
             ("Test of fit", "percent"), (f"Mean life ({unit})", "number"), (f"10% fail by ({unit})", "number"),

@@ -35,7 +35,7 @@ def tables(solution: Solution) -> list[Table]:
         found += [_error_cases(solution, units), *_error_shares(solution)]
     if case.trial:
         note = "The trial does not change the costs, which use the reading errors."
-        found.append(_accuracy("Field trial", case.trial, note))
+        found.append(_accuracy("trial", "Field trial", case.trial, note))
     if case.prediction:
         found += _prediction(case.prediction, advised_limit(solution))
     return [*found, _simple(solution, units), *_simple_limits(solution, units)]
@@ -69,7 +69,7 @@ def policy_table(appraisals: list[Appraisal], units: Units) -> Table:
         (f"Mean service ({units.use})", "number"), ("Units that fail", "percent"), (units.cost, units.format),
         ("Above the best", "percent"),
     ]  # fmt: skip
-    return Table("Each policy at its best", columns, rows, highlight=best)
+    return Table("policies", "Each policy at its best", columns, rows, highlight=best)
 
 
 def _designs(solution: Solution, units: Units) -> Iterator[Table]:
@@ -83,7 +83,7 @@ def _designs(solution: Solution, units: Units) -> Iterator[Table]:
     columns: Columns = [("Design", "text"), ("Saving now", "percent"), ("It wins", "text")]
     columns += [(f"{units.use[0].upper()}{units.use[1:]} a year at {rate * 100:g}%", "number") for rate in rates]
     note = "The break-even use at each discount rate, with each design under its best plan for that use."
-    yield Table(f"When another design beats {solution.base.name}", columns, rows, note)
+    yield Table("crossovers", f"When another design beats {solution.base.name}", columns, rows, note)
 
 
 def _breakdown(solution: Solution, units: Units) -> Table:
@@ -96,7 +96,8 @@ def _breakdown(solution: Solution, units: Units) -> Table:
     columns += [(name.capitalize(), "money") for name in (*COSTS, "total")]
     caveat = ", so they may rank otherwise than the costs a year" if solution.case.discount else ""
     return Table(
-        f"Cost of one unit over its service, {units.currency}", [*columns, (units.per_use, "number")], rows,
+        "unit_cost", f"Cost of one unit over its service, {units.currency}",
+        [*columns, (units.per_use, "number")], rows,
         f"Averages, not discounted{caveat}.", terminal=False,
     )  # fmt: skip
 
@@ -113,7 +114,7 @@ def _error_cases(solution: Solution, units: Units) -> Table:
         ("Above perfect", "percent"), ("With the plan unchanged", units.format),
     ]  # fmt: skip
     return Table(
-        f"{solution.winner.name}: what reading errors cost", columns, rows,
+        "error_costs", f"{solution.winner.name}: what reading errors cost", columns, rows,
         "Each case has its own best plan. The last column keeps the limit and interval of the marked case.",
         [list(solution.error_cases).index(solution.case.error_case)],
     )  # fmt: skip
@@ -133,10 +134,10 @@ def _error_shares(solution: Solution) -> Iterator[Table]:
         rows = [(f"{error * 100:+g}%" if error else "Right", *(each.get(error) for each in shares)) for error in errors]
         columns: Columns = [("Reading minus true wear", "text")]
         columns += [(name, "percent") for name in names]
-        yield Table("Share of readings with each error", columns, rows, terminal=False)
+        yield Table("error_shares", "Share of readings with each error", columns, rows, terminal=False)
 
 
-def _accuracy(title: str, trial: Trial, note: str, terminal: bool = True) -> Table:
+def _accuracy(id: str, title: str, trial: Trial, note: str, terminal: bool = True) -> Table:
     rows = [
         (_MEASURES[name], share.units, share.out_of, share.value, *share.interval)
         for name, share in trial.shares.items()
@@ -146,7 +147,7 @@ def _accuracy(title: str, trial: Trial, note: str, terminal: bool = True) -> Tab
         ("Measure", "text"), ("Units", "integer"), ("Out of", "integer"), ("Share", "percent"),
         ("Could be as low as", "percent"), ("Or as high as", "percent"),
     ]  # fmt: skip
-    return Table(title, columns, rows, f"Low and high are 95% confidence limits. {note}", terminal=terminal)
+    return Table(id, title, columns, rows, f"Low and high are 95% confidence limits. {note}", terminal=terminal)
 
 
 def _prediction(prediction: Prediction, limit: float) -> Iterator[Table]:
@@ -156,6 +157,7 @@ def _prediction(prediction: Prediction, limit: float) -> Iterator[Table]:
         sign = "more wear" if weight > 0 else "less wear"
         rows.append((name, sign if abs(weight) > 1.96 * error else "not clear", weight, error))
     yield Table(
+        "prediction",
         "Predicting wear from measurements",
         [("Measurement", "text"), ("Higher means", "text"), ("Weight", "number"), ("Standard error", "number")],
         rows,
@@ -164,9 +166,11 @@ def _prediction(prediction: Prediction, limit: float) -> Iterator[Table]:
     )
     at_limit = f"{limit * 100:.4g}%"
     note = f"A unit is bad at {at_limit} wear or more."
-    yield _accuracy("The prediction on the held-out units", trial_of(predicted, wear, limit), note, terminal=False)
+    trial = trial_of(predicted, wear, limit)
+    yield _accuracy("prediction_trial", "The prediction on the held-out units", trial, note, terminal=False)
     if prediction.unknown_units:
         yield Table(
+            "predicted_wear",
             "Predicted wear",
             [("Unit", "text"), ("Most likely wear", "percent"), (f"Chance of {at_limit} or more", "percent")],
             predicted_units(prediction, limit),
@@ -194,7 +198,8 @@ def _simple(solution: Solution, units: Units) -> Table:
     price = winner.fixed_break_even_price(winner.simple, winner.simple)
     worth = f" By it, an inspection of {winner.name} is worth up to {units.currency} {text(price, 'price')}."
     return Table(
-        f"For comparison: the simple model, {units.per_use}", columns, [row[: len(columns)] for row in rows],
+        "simple_model", f"For comparison: the simple model, {units.per_use}", columns,
+        [row[: len(columns)] for row in rows],
         "The simple model of Ma (1997) gives every unit the mean life and sets age and interval by rules of thumb, "
         f"so the advice does not rest on it. Costs per {units.per_use.partition(' per ')[2]} are not discounted."
         + worth * bool(price),
@@ -211,7 +216,7 @@ def _simple_limits(solution: Solution, units: Units) -> Iterator[Table]:
         columns: Columns = [("Wear limit", "text")]
         columns += [(name, "number") for name in names]
         yield Table(
-            f"{winner.name} in the simple model, {units.per_use}", columns,
+            "simple_model_cases", f"{winner.name} in the simple model, {units.per_use}", columns,
             [(Figure("", limit, "percent"), *(each.get(limit) for each in rates)) for limit in limits],
             "A blank is a limit so near to new or to failure that the simple model cannot apply these errors.",
             terminal=False,

@@ -147,7 +147,7 @@ def _table(study: Study, mix: Mix) -> Table:
         "below the components. A blank: the strategy is not on offer, or no age pays.",
         currency=study.heading.currency,
     )
-    return Table(public("advice.title", "Strategy for each component"), columns, rows, note, [len(rows) - 1])
+    return Table("advice", public("advice.title", "Strategy for each component"), columns, rows, note, [len(rows) - 1])
 
 
 def _assumptions(study: Study, monitor: Monitor) -> Iterator[Message]:

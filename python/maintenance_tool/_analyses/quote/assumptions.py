@@ -246,7 +246,7 @@ def _lives(reading: Reading) -> Table:
     said = {number: life_words(life) for number, life in words.items()}
     figures = zip(reading.lives, study.parts.positions.tolist(), study.parts.crt_months.tolist(), strict=True)
     rows = [(study.label(row), said[id(life)], *others) for row, (life, *others) in enumerate(figures)]
-    return Table(public("lives.title", "Lifetimes"), columns, rows, terminal=False, topic=Topic.METHOD)
+    return Table("lifetimes", public("lives.title", "Lifetimes"), columns, rows, terminal=False, topic=Topic.METHOD)
 
 
 def _option_tables(reading: Reading) -> Iterator[Table]:
@@ -264,8 +264,8 @@ def _option_tables(reading: Reading) -> Iterator[Table]:
         return YES
 
     fitted, crts = np.array([doubt is not None for doubt in doubts.fits]), doubts.crt_range * parts.crt_months
-    columns: dict[Message, list[tuple[Message, Format, Bools, Any]]] = {
-        public("options.title", "Options by component"): [
+    columns: dict[tuple[str, Message], list[tuple[Message, Format, Bools, Any]]] = {
+        ("options", public("options.title", "Options by component")): [
             (public("options.crt", "CRT distribution"), "text", parts.crt_distribution > 0, crt),
             (public("options.detection", "Detection"), "percent", parts.detection < 1, parts.detection.item),
             (public("options.monitored", "Monitored share"), "percent", parts.monitored > 0, parts.monitored.item),
@@ -276,7 +276,7 @@ def _option_tables(reading: Reading) -> Iterator[Table]:
                 parts.cleaning_factor.item),
             (public("options.group", "Group needs"), "text", parts.redundant, group),
         ],
-        public("doubts.title", "Doubt by component"): [
+        ("doubts", public("doubts.title", "Doubt by component")): [
             (public("doubts.life_low", "Life low"), "percent", doubts.life_range[0] != 1, doubts.life_range[0].item),
             (public("doubts.life_high", "Life high"), "percent", doubts.life_range[1] != 1, doubts.life_range[1].item),
             (public("doubts.crt_low", "CRT low (months)"), "number", doubts.crt_range[0] != 1, crts[0].item),
@@ -284,11 +284,11 @@ def _option_tables(reading: Reading) -> Iterator[Table]:
             (public("doubts.fit", "Doubt from a fit"), "text", fitted, yes),
         ],
     }  # fmt: skip
-    for title, each in columns.items():
+    for (id, title), each in columns.items():
         if used := [column for column in each if column[2].any()]:
             rows = [
                 (study.label(at), *(value(at) if on[at] else None for _, _, on, value in used))
                 for at in np.flatnonzero(np.any([column[2] for column in used], axis=0)).tolist()
             ]
             heads: list[tuple[str, Format]] = [(COMPONENT, "text"), *(column[:2] for column in used)]
-            yield Table(title, heads, rows, terminal=False, topic=Topic.METHOD)
+            yield Table(id, title, heads, rows, terminal=False, topic=Topic.METHOD)

@@ -136,25 +136,30 @@ def calendar_section(reading: Reading, solution: Solution, timing: Timing) -> Se
         (public("calendar.hours", "Hours of work"), "decimal"),
     ]  # fmt: skip
     known = not np.isnan(reading.work_hours).any()
+    cut = sentences(
+        public("calendar.alike", "The later years have the same visits.") if alike else None,
+        public("calendar.cut", "Only the first {count} days of work are listed.", count=_MOST_DAYS)
+        if count > _MOST_DAYS
+        else None,
+    )
     note = sentences(
         _routine(study, plan.policy) if plan.calendar.times.size else None,
         public(
             "calendar.note",
             "The dates are targets. Damaged parts that an inspection finds are replaced on the same visit.",
         ),
-        public("calendar.alike", "The later years have the same visits.") if alike else None,
-        public("calendar.cut", "Only the first {count} days of work are listed.", count=_MOST_DAYS)
-        if count > _MOST_DAYS
-        else None,
+        cut,
     )
     rows = [(day.date, day.visit, day.work, day.parts, day.hours)[: 4 + known] for day in days]
     table = Table(
+        "calendar",
         public("calendar.title", "Service calendar"),
         columns[: 4 + known],
         rows,
         note,
         terminal=False,
         topic=Topic.CALENDAR,
+        cut=cut,
     )
     data = {
         "service_routine": _routine(study, plan.policy) or None,

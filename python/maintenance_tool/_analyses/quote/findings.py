@@ -237,7 +237,7 @@ def findings_section(findings: list[Finding]) -> Section:
         ("Holds in", "text"), ("Source", "text"),
     ]  # fmt: skip
     note = " ".join(f"[{number}] {source}." for number, source in enumerate(sources, 1))
-    table = Table("Findings used, and their sources", columns, rows, note, internal=True)
+    table = Table("findings_used", "Findings used, and their sources", columns, rows, note, internal=True)
     return Section({"findings": data}, [table], notes=[_summary(findings)])
 
 

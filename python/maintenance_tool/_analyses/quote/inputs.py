@@ -121,7 +121,8 @@ COMPONENTS = TableSpec(
               required=True, minimum=0, maximum=1e7, aliases=("Quantity", "Qty")),
         FIELDS["unit_price"],
         Field("crt_months", "CRT", "number",
-              "The P-F interval: the months between visible damage and failure, such as 1.5. 0 is no warning.",
+              "The P-F interval: the months between visible damage and failure, such as 1.5. 0 is no warning. "
+              "Leave it out only where the library or a finding gives it.",
               unit="months", required=True, may_be_blank=True, minimum=0, maximum=1200, aliases=("P-F interval",)),
         *LIFE_COLUMNS,
         PROFILE,

@@ -47,7 +47,12 @@ def monitoring_section(solution: Solution) -> Section:
     ]
     rows = [(label, plan.frequency, plan.trmc, plan.failures) for label, plan in plans.items() if plan]
     table = Table(
-        public("monitors.title", "Do the monitors pay?"), columns, rows, sentences(pays, included), topic=Topic.COSTS
+        "monitors",
+        public("monitors.title", "Do the monitors pay?"),
+        columns,
+        rows,
+        sentences(pays, included),
+        topic=Topic.COSTS,
     )
     data = {
         "break_even_investment": saving + investment,

@@ -68,7 +68,7 @@ def offers_section(reading: Reading, offering: Offering) -> Section:
         )
         heads: Columns = [("Year", "text"), *((offer_label(each), "percent") for each in kept)]
         section.tables.append(
-            Table("Chance of keeping the guarantee", heads, list(rows), terminal=False, internal=True)
+            Table("guarantee", "Chance of keeping the guarantee", heads, list(rows), terminal=False, internal=True)
         )
     if not offering.runs and any(each.offer.has_fee and not each.price for each in offering.offers):
         section.notes.append(Message("offers.no_runs", "The fee is not priced, as there are no risk figures."))
@@ -110,7 +110,12 @@ def _side_by_side(offering: Offering) -> Table:
     shown = [each for each in (offering.today, *offering.offers) if each]
     note = "Service is the rounded fee, and the expected bill for what the fee does not cover."
     return Table(
-        "Offers", columns, [(offer_label(each), *each.yearly()) for each in shown], note, [shown.index(offering.lead)]
+        "offers",
+        "Offers",
+        columns,
+        [(offer_label(each), *each.yearly()) for each in shown],
+        note,
+        [shown.index(offering.lead)],
     )
 
 
@@ -119,7 +124,9 @@ def _fees(priced: list[Offered]) -> Table:
     columns: Columns = [("Year", "text"), *((offer_label(each), "money") for each in priced)]
     fees = (each.price.offered_by_year for each in priced if each.price)
     rows = list(zip(words.year_labels(study.timeline)[1:], *fees, strict=False))
-    return Table(f"Fee by year, {study.heading.currency}", columns, rows, terminal=bool(study.contract.indexation))
+    return Table(
+        "fees", f"Fee by year, {study.heading.currency}", columns, rows, terminal=bool(study.contract.indexation)
+    )
 
 
 def _margins(offers: list[Offered]) -> Table:
@@ -141,7 +148,7 @@ def _margins(offers: list[Offered]) -> Table:
     ]
     columns: Columns = [("For year 1", "text"), *((offer_label(each), "money") for each in offers)]
     note = "The cost covered includes the penalties." if contract.penalty_rate else ""
-    return Table("Price and margin", columns, rows, note, internal=True)
+    return Table("margin", "Price and margin", columns, rows, note, internal=True)
 
 
 def _chance_of_loss(price: Fee) -> Figure | str:
@@ -234,8 +241,8 @@ def _add_typical_site(section: Section, offering: Offering) -> None:
     section.warnings.append(
         confidential(
             "price.typical_site",
-            "the fee assumes a typical site. If lives differ between sites as much as is usual (site_spread {spread}), "
-            "{effect}. Enter the Spread between sites, or measure it with field.",
+            "the fee assumes a typical site. If lives differ between sites as much as is usual (a spread of {spread}), "
+            "{effect}. Enter the Spread between sites in the Settings, or measure it from your Work orders.",
             spread=USUAL_SPREAD, effect=effect,
         )
     )  # fmt: skip

@@ -178,4 +178,4 @@ def _table(solution: Solution, cost: PlanCost, savings: Floats | None) -> Table:
             "in visits and monitors, against the best single frequency ({visits}).",
             visits=words.frequency_words(solution.best_visits),
         )
-    return Table(_TITLE, columns, rows, note, [len(rows) - 1], terminal=len(rows) <= 60, topic=Topic.CALENDAR)
+    return Table("policy", _TITLE, columns, rows, note, [len(rows) - 1], terminal=len(rows) <= 60, topic=Topic.CALENDAR)

@@ -56,7 +56,7 @@ SETTINGS = (
               default=1, minimum=0, maximum=2**32 - 1),
         Field("site_spread", "Spread between sites", "number",
               "How far all lives move together from site to site: the SD of the logarithm, such as 0.3. It widens the "
-              "risk and raises the fee. Blank takes what field has measured.", minimum=0, maximum=2),
+              "risk and raises the fee. Blank takes what Work orders measured.", minimum=0, maximum=2),
         Field("target_availability", "Availability target", "share",
               "The least availability that a plan must be expected to give, such as 99.7%."),
         Field("target_failures", "Cap on failures", "number", "The most failures that a plan may be expected to have.",

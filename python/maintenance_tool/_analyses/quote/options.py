@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from maintenance_tool._analyses.formats import listed
 from maintenance_tool._analyses.quote.option_inputs import FEWEST_RUNS
 from maintenance_tool._analyses.quote.site import Site, flags, or_else
 from maintenance_tool._arrays import Bools, Floats
@@ -61,6 +62,15 @@ def _check_columns(site: Site) -> None:
             np.isnan(crt),
             "crt_months",
             "a value is missing. Enter the months between visible damage and failure, or 0.",
+        )
+    elif (lacking := np.unique(site.placement.rows[np.isnan(crt)])).size:
+        names = listed(list(dict.fromkeys(table["component"][row] for row in lacking)))
+        table.fault(
+            None,
+            "",
+            f"the Components table has no column CRT (months), and no library or finding gives a CRT for {names}. Add "
+            "it, with the months between visible damage and failure, or 0; or map yours with "
+            '--set "column_names=CRT=Yours".',
         )
     takes_sd = np.array([kind in ("gamma", "lognormal") for kind in column("crt_distribution")], dtype=bool)
     refuse(takes_sd & np.isnan(sd), "crt_sd", "a value is missing. A gamma or lognormal CRT takes its SD in months.")

@@ -71,8 +71,8 @@ def with_own_record(
     if not spread_is_known:
         study = with_usual_spread(study)
         template = (
-            "The own record is weighed as if sites differ as much as is usual (site_spread {spread}). Measure that "
-            "with field, or enter the Spread between sites."
+            "The own record is weighed as if sites differ as much as is usual (a spread of {spread}). Measure that "
+            "from your Work orders, or enter the Spread between sites in the Settings."
         )
         warn(Message("own_record.usual_spread", template, spread=USUAL_SPREAD))
     evidence = _evidence(study, site, group, policy)
@@ -92,7 +92,7 @@ def with_own_record(
     if (table["to_hours"][group[seen]] > study.parts.age_hours[seen] * 1.001 + 1).any():
         template = (
             "The own record runs past the age at which the quote starts. Unless the parts have been renewed since, "
-            "enter the machine's age (start_age_hours, or Age under Machines)."
+            "enter the Machine age at the start (start_age_hours), or the Age under Machines."
         )
         warn(Message("own_record.age", template))
     return weighed.study, list(map(OwnCount, *names, *figures))
@@ -134,5 +134,5 @@ def own_record_section(counts: list[OwnCount], account: str) -> Section:
         ]  # fmt: skip
         rows = [(*each[:-1], round(each.spread, 2)) for each in counts]
         note = "Life here is a share of the given life. The plan, the risk and the fee all use it."
-        section.tables.append(Table("The site's own record", columns, rows, note))
+        section.tables.append(Table("own_record", "The site's own record", columns, rows, note))
     return section

@@ -130,7 +130,9 @@ def _machines(solution: Solution) -> Table:
     note = public(
         "site.note", "Over the horizon, for all the machines of a row together. The last columns are the proposal's."
     )
-    return Table(public("site.title", "By machine"), columns, rows, note, [len(rows) - 1], topic=Topic.COSTS)
+    return Table(
+        "machines", public("site.title", "By machine"), columns, rows, note, [len(rows) - 1], topic=Topic.COSTS
+    )
 
 
 def _tree(solution: Solution, parts: ByComponent) -> Table:
@@ -155,7 +157,16 @@ def _tree(solution: Solution, parts: ByComponent) -> Table:
         (words.in_currency(words.TRMC, study), "money"), (_SHARE, "percent"),
     ]  # fmt: skip
     marked = [at for at, line in enumerate(lines) if line[0] < depth]
-    return Table(public("tree.title", "Cost tree of the proposal"), columns, rows, "", marked, False, topic=Topic.COSTS)
+    return Table(
+        "cost_tree",
+        public("tree.title", "Cost tree of the proposal"),
+        columns,
+        rows,
+        "",
+        marked,
+        False,
+        topic=Topic.COSTS,
+    )
 
 
 def _branches(
@@ -194,6 +205,7 @@ def _add_lifeless(section: Section, reading: Reading) -> None:
     rows = [(*each, each.value / whole) for each in lifeless] + [(words.TOTAL, "", None, lacking, lacking / whole)]
     section.tables.append(
         Table(
+            "no_life",
             public("lifeless.title", "Parts with no life, left out"),
             columns,
             rows,

@@ -54,7 +54,10 @@ def read_plan(inputs: Inputs, text: str, fault: Callable[[str], None], of_offer:
     elif plan == "typed" and not len(inputs.tables["typed_plan"]):
         fault("the Typed plan table is empty. Enter its phases, or propose another plan.")
     elif plan == "target" and not (inputs.given("target_availability") or inputs.given("target_failures")):
-        fault("there is no target. Enter target_availability or target_failures.")
+        fault(
+            "there is no target. Enter an Availability target (target_availability) or a Cap on failures "
+            "(target_failures)."
+        )
     return "proposed" if of_offer and plan == (inputs["proposed_plan"] or "best").lower() else plan
 
 

@@ -68,6 +68,7 @@ def phase_tables(solution: Solution) -> list[Table]:
     """Of the plans in phases."""
     return [
         Table(
+            f"{name}_plan",
             public("phase.title", "{plan} plan", plan=PLAN_LABELS[name]),
             _PHASE_COLUMNS,
             [
@@ -124,13 +125,13 @@ def plans_section(solution: Solution) -> Section:
     ]
     tables = [
         Table(
-            PLANS_TITLE, [(words.PLAN, "text"), *PLAN_COLUMNS],
+            "plans", PLANS_TITLE, [(words.PLAN, "text"), *PLAN_COLUMNS],
             [_row(plan_label(name, cost), cost) for name, cost in plans.items()],
             plans_note(solution), [list(plans).index("proposed")],
         ),
         *phase_tables(solution),
         Table(
-            "Cost of ownership", [(COST, "text"), (words.PRESENT_VALUE, "money"), ("A year", "money")],
+            "ownership", "Cost of ownership", [(COST, "text"), (words.PRESENT_VALUE, "money"), ("A year", "money")],
             [(name, value, value / timeline.annuity) for name, value in ownership], highlight=[len(ownership) - 1],
         ),
     ]  # fmt: skip
@@ -145,8 +146,8 @@ def long_section(solution: Solution) -> Section:
     best = [list(solution.sweep).index(solution.best_visits)]
     columns: Columns = [(words.INSPECTIONS_A_YEAR, "text"), *PLAN_COLUMNS]
     tables = [
-        Table(CASH_TITLE, CASH_COLUMNS, years, terminal=False),
-        Table(SWEEP_TITLE, columns, sweep, sweep_note(solution), best, False),
+        Table("years", CASH_TITLE, CASH_COLUMNS, years, terminal=False),
+        Table("sweep", SWEEP_TITLE, columns, sweep, sweep_note(solution), best, False),
     ]
     return Section({}, tables)
 

@@ -175,7 +175,8 @@ def _with_natural_lives(study: Study, site: Site) -> Study:
             Message(
                 "lives.cut_short",
                 "The library's life of {parts} is a time between replacements, which visits had cut short. The exact "
-                "method takes those visits to be today's, {visits}. Fill in Visits in the record, or run field again.",
+                "method takes those visits to be today's, {visits}. Fill in Visits in the record, or analyse the "
+                "Work orders again.",
                 parts=names_of(study, assumed), visits=frequency_words(parts.past_inspections),
             )
         )  # fmt: skip
@@ -184,7 +185,7 @@ def _with_natural_lives(study: Study, site: Site) -> Study:
             Message(
                 "lives.cut_short_far",
                 "Visits took much of the life of {parts}, which the library holds as a time between replacements. The "
-                "quote restores up to {more:.0%}, but only roughly. Run field again with the CRT.",
+                "quote restores up to {more:.0%}, but only roughly. Analyse the Work orders again with the CRT.",
                 parts=names_of(study, far), more=float(factors.max() - 1),
             )
         )  # fmt: skip
@@ -193,8 +194,8 @@ def _with_natural_lives(study: Study, site: Site) -> Study:
             Message(
                 "lives.cut_short_unknown",
                 "The library's life of {parts} is a time between replacements, which unknown visits had cut short, so "
-                "its renewals are taken to be the same in every plan. Fill in Visits in the record, or run field "
-                "again.",
+                "its renewals are taken to be the same in every plan. Fill in Visits in the record, or analyse "
+                "the Work orders again.",
                 parts=names_of(study, unknown),
             )
         )  # fmt: skip

@@ -167,20 +167,22 @@ def _tables(study: Study, risk: Risk, alone: Spread) -> list[Table]:
     )
     return [
         Table(
-            public("risk.title", "Risk of the proposal"),
+            "risk", public("risk.title", "Risk of the proposal"),
             [(public("risk.over", "Over the horizon"), "text"), *columns("number"),
                 (public("risk.error", "Standard error"), "number")],
             rows, note, topic=Topic.RISK,
         ),
         Table(
-            public("risk.cost_by_year", "Risk by year: cost"), [(words.YEAR, "text"), *columns("money")],
+            "cost_by_year", public("risk.cost_by_year", "Risk by year: cost"),
+            [(words.YEAR, "text"), *columns("money")],
             [(label, *_figures(risk.cost[year]).values()) for year, label in years],
             public("risk.paid", "Maintenance and downtime, in {currency} as paid in each year.",
                 currency=study.heading.currency),
             terminal=False, topic=Topic.RISK,
         ),
         Table(
-            public("risk.failures_by_year", "Risk by year: failures"), [(words.YEAR, "text"), *by_year],
+            "failures_by_year", public("risk.failures_by_year", "Risk by year: failures"),
+            [(words.YEAR, "text"), *by_year],
             [
                 (label, *_figures(risk.failures[year]).values(),
                     *_figures(risk.availability[year]).values())[: 1 + len(by_year)]

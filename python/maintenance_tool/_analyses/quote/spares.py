@@ -91,7 +91,7 @@ def _stock_table(study: Study, stocks: Stocks, labels: list[str], prices: Floats
         note = sentences(note, ahead)
     values = np.column_stack(figures).tolist()
     rows = [(labels[at], *values[at]) for at in np.flatnonzero(stocks.lead_time_weeks > 0).tolist()]
-    return Table(public("spares.title", "Spare parts to stock"), columns, rows, note, topic=Topic.SPARES)
+    return Table("spares", public("spares.title", "Spare parts to stock"), columns, rows, note, topic=Topic.SPARES)
 
 
 def _demand_tables(study: Study, demand: Floats, names: list[str]) -> Iterator[Table]:
@@ -105,4 +105,4 @@ def _demand_tables(study: Study, demand: Floats, names: list[str]) -> Iterator[T
             title = public("spares.used", "Parts used, years {first} to {last}", first=years[0] + 1, last=years[-1] + 1)
         note = public("spares.cut", "The later years are left out.") if years[-1] == shown - 1 < len(labels) - 1 else ""
         rows = [(name, *row) for name, row in zip(names, demand[:, years].tolist(), strict=True)]
-        yield Table(title, columns, rows, note, terminal=False, topic=Topic.SPARES)
+        yield Table("parts_used", title, columns, rows, note, terminal=False, topic=Topic.SPARES, cut=note)

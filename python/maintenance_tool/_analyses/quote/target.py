@@ -125,6 +125,6 @@ def target_section(offering: Offering) -> Section:
         )
         title = public("target.title", "Chance of meeting the target")
         section.tables.append(
-            Table(title, columns, list(zip(years, *known.values(), strict=True)), why, topic=Topic.RISK)
+            Table("target", title, columns, list(zip(years, *known.values(), strict=True)), why, topic=Topic.RISK)
         )
     return section

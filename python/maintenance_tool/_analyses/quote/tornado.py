@@ -61,7 +61,9 @@ def tornado_section(reading: Reading, solution: Solution) -> Section:
         (label, *(plan.trmc + swing.changes), *(_switch_words(study, swing, side) for side in (0, 1)))
         for label, swing in zip(labels, swings, strict=True)
     ]
-    table = Table(public("tornado.title", "What would change the answer"), columns, rows, note, topic=Topic.WHAT_IF)
+    table = Table(
+        "tornado", public("tornado.title", "What would change the answer"), columns, rows, note, topic=Topic.WHAT_IF
+    )
     series = [
         Series(
             public("tornado.series", "Input {change}", change=change),

@@ -216,12 +216,12 @@ def what_if_section(inputs: Inputs, reading: Reading, solution: Solution, axes: 
     )
     columns_note = public("what_if.across", "Across: {input}.", input=across.label) if across else None
 
-    def table(what: Message, format: Format, grid: list[list[Any]], *notes: str | None) -> Table:
+    def table(id: str, what: Message, format: Format, grid: list[list[Any]], *notes: str | None) -> Table:
         heads = [across.shown(value) for value in across.values] if across else [what]
         columns: list[tuple[str, Format]] = [(down.label, "text"), *((head, format) for head in heads)]
         rows = [(down.shown(value), *row) for value, row in zip(down.values, grid, strict=True)]
         title = public("what_if.title", "What if: {what}", what=what)
-        return Table(title, columns, rows, sentences(columns_note, *notes), topic=Topic.WHAT_IF)
+        return Table(id, title, columns, rows, sentences(columns_note, *notes), topic=Topic.WHAT_IF)
 
     chosen = study.proposed in ("best", "flexible", "target", "optimised") and all(
         each.field is not _VISITS for each in axes
@@ -241,9 +241,9 @@ def what_if_section(inputs: Inputs, reading: Reading, solution: Solution, axes: 
         "best_inspections": best,
     }
     tables = [
-        table(words.TRMC, "money", trmc, *notes),
-        table(public("what_if.failures", "failures"), "decimal", failures),
-        table(public("what_if.best", "best frequency"), "number", best),
+        table("what_if_trmc", words.TRMC, "money", trmc, *notes),
+        table("what_if_failures", public("what_if.failures", "failures"), "decimal", failures),
+        table("what_if_best", public("what_if.best", "best frequency"), "number", best),
     ]
     return Section({"what_if": data}, tables, warnings=list(_warnings(solution, axes, trmc, best)))
 

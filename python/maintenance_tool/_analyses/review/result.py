@@ -235,14 +235,14 @@ def _tables(running: Running, data: Data) -> Iterator[Table]:
     ]
     rows += [["So far", *data["work"].values(), *[None] * 4]] if years[1:] else []
     note = "Work is the worn parts and their labour at the quote's rates, without visits and before inflation."
-    yield Table("By year", columns, rows, f"{note} One year in five falls outside its band by chance.")
+    yield Table("by_year", "By year", columns, rows, f"{note} One year in five falls outside its band by chance.")
     columns = [
         ("Component", "text"), ("Worn parts", "integer"), *_BAND, ("Chance explains it", "text"),
         ("Life here", "percent"),
     ]  # fmt: skip
     names = ("name", "actual", "expected", "p10", "p90", "chance_explains", "life_factor")
     note = "Life here is a share of the life in the quote, with the orders weighed in. The years left rest on it."
-    yield Table("By component", columns, [[each[name] for name in names] for each in components], note)
+    yield Table("by_component", "By component", columns, [[each[name] for name in names] for each in components], note)
     if money := data["money"]:
         yield _fee_table(running, money, currency)
     cells = [{"name": each["name"], **year} for each in components for year in each["years"]]
@@ -252,7 +252,7 @@ def _tables(running: Running, data: Data) -> Iterator[Table]:
         rows = [[*each.values(), ""] for each in cells]
         for at in _outside(cells):
             rows[at][-1] = "above" if cells[at]["actual"] > cells[at]["p90"] else "below"
-        yield Table("By component and year", columns, rows, terminal=False)
+        yield Table("by_component_and_year", "By component and year", columns, rows, terminal=False)
 
 
 def _fee_table(running: Running, money: Data, currency: str) -> Table:
@@ -277,7 +277,7 @@ def _fee_table(running: Running, money: Data, currency: str) -> Table:
             "confidence over the years left, and makes up for no earlier loss. A short term carries more risk a year, "
             "so this fee can exceed the agreed one at a site that is as quoted."
         )
-    return Table(f"Fee and cost, {currency}", columns, rows, note, [len(rows) - 1])
+    return Table("fee_and_cost", f"Fee and cost, {currency}", columns, rows, note, [len(rows) - 1])
 
 
 def _warnings(running: Running) -> Iterator[str]:

@@ -44,7 +44,7 @@ def growth_tables(readings: Readings) -> list[Table]:
     ]
     tables = [
         Table(
-            "Growth of each indicator",
+            "growth", "Growth of each indicator",
             (
                 ("Indicator", "text"), ("Readings used", "integer"), ("Growth a day, from zero", "number"),
                 ("R²", "percent"), ("Uncentred R²", "percent"), ("Best line: start", "number"),
@@ -53,7 +53,8 @@ def growth_tables(readings: Readings) -> list[Table]:
             lines, _R_SQUARED, [readings.chosen],
         ),
         Table(
-            f"Growth curves of {readings.name}", (("Curve", "text"), ("R²", "percent"), ("Uncentred R²", "percent")),
+            "growth_curves", f"Growth curves of {readings.name}",
+            (("Curve", "text"), ("R²", "percent"), ("Uncentred R²", "percent")),
             shapes, "These are for comparison. The plan assumes a line from zero for each item.", terminal=False,
         ),
     ]  # fmt: skip
@@ -78,15 +79,15 @@ def _outlier_table(readings: Readings) -> Table:
         f"the rest (Mahalanobis distance, p below {ROW_P_VALUE}), and {len(values):,} single values more than "
         f"{limit:g} standard deviations from their indicator's mean."
     )
+    cut = f"The first {_MOST_LISTED:,} are listed; the JSON has all." if len(listed) > _MOST_LISTED else ""
     return Table(
-        "Outliers that were dropped",
+        "outliers", "Outliers that were dropped",
         (
             ("What was dropped", "text"), ("Sample", "text"), ("Indicator", "text"),
             ("Level", "number"), ("Days", "number"), ("Row", "integer"),
         ),
         listed[:_MOST_LISTED] or [("Nothing", *[None] * 5)],
-        note + (f" The first {_MOST_LISTED:,} are listed; the JSON has all." if len(listed) > _MOST_LISTED else ""),
-        terminal=False,
+        f"{note} {cut}".strip(), terminal=False, cut=cut,
     )  # fmt: skip
 
 

@@ -12,6 +12,7 @@ from maintenance_tool._analyses.sample.findings import findings
 from maintenance_tool._analyses.sample.growth_report import growth_data, growth_tables
 from maintenance_tool._analyses.sample.solution import (
     FASTER,
+    LONGEST_CALENDAR,
     PLAN_LABELS,
     RARE,
     Solution,
@@ -92,7 +93,7 @@ def _plan_label(solution: Solution, name: str) -> str:
 def _plans_table(solution: Solution) -> Table:
     daily, faster = sentences.daily_format(solution.best.cost_per_day), f"{FASTER - 1:.0%} faster"
     return Table(
-        "Plans compared",
+        "plans", "Plans compared",
         (
             ("Plan", "text"), ("First day", "integer"), ("Rounds per cycle", "decimal"), ("Days per cycle", "integer"),
             ("Chance of failure", "percent"), ("Cost a day", daily),
@@ -133,7 +134,7 @@ def _misjudgement_tables(solution: Solution) -> list[Table]:
         "A sample can raise the alarm too soon, or miss it. The figures as followed count both, and are the ones used "
         "everywhere else in this result. A round that measures every item is never wrong."
     )
-    return [Table("What wrong judgements add", columns, rows, note)]
+    return [Table("wrong_judgements", "What wrong judgements add", columns, rows, note)]
 
 
 def calendar_rows(solution: Solution, name: str) -> list[tuple[Any, ...]]:
@@ -159,11 +160,13 @@ def _calendars(solution: Solution) -> list[Table]:
             columns[0] = ("Event", "text")
         elif not explained:
             explained, note = True, _calendar_note(solution, name)
-        role = "recommended" if name == solution.recommended else "for comparison"
+        recommended = name == solution.recommended
+        id, role = ("calendar_recommended", "recommended") if recommended else (f"calendar_{name}", "for comparison")
         tables.append(
             Table(
-                f"Calendar, {role}: {_plan_label(solution, name)}", [columns[at] for at in shown],
+                id, f"Calendar, {role}: {_plan_label(solution, name)}", [columns[at] for at in shown],
                 [[row[at] for at in shown] for row in rows], note,
+                cut=f"Only the first {len(rows):,} rounds." if len(rows) == LONGEST_CALENDAR else "",
             )
         )  # fmt: skip
     return tables
@@ -212,7 +215,7 @@ def _sensitivity_table(base: Solution, variants: list[Variant]) -> Table:
         ("Fixed age: cost a day", daily), ("Today: cost a day", daily),
     ]  # fmt: skip
     width = len(columns) - (not base.case.current)
-    return Table("Sensitivity", columns[:width], [row[:width] for row in rows], note, [0])
+    return Table("sensitivity", "Sensitivity", columns[:width], [row[:width] for row in rows], note, [0])
 
 
 def _brief(plan: Plan) -> dict[str, Any]:

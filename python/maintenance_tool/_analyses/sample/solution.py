@@ -27,7 +27,7 @@ from maintenance_tool._models.fleet_sampling.plans import (
 PLAN_LABELS = {"current": "Today", "fixed_age": "Fixed age", "free": "Free days", "family": "One-parameter"}
 FASTER = 1.25  # the growth with which each plan is tried once more
 RARE = 1e-4  # a calendar leaves out rounds that are held less often
-_LONGEST_CALENDAR = 1000
+LONGEST_CALENDAR = 1000
 _COST_FACTORS = (0.5, 2.0)
 _SHARES = (0.1, 0.25, 0.5, 0.75)
 
@@ -97,7 +97,7 @@ class Solution:
     def calendar(self, name: str) -> list[Round]:
         """A plan's rounds, as far as they are likely to be held."""
         case, plan = self.case, self.plans[name]
-        count = np.clip(np.sum(plan.held >= RARE), FAMILY_ROUNDS if name == "family" else 2, _LONGEST_CALENDAR)
+        count = np.clip(np.sum(plan.held >= RARE), FAMILY_ROUNDS if name == "family" else 2, LONGEST_CALENDAR)
         columns = (each[:count].tolist() for each in (plan.days, plan.held, plan.sizes))
         return [
             Round(

@@ -93,7 +93,13 @@ def _costs(document: Document, workings: Workings) -> Page:
     ]
     rows = [(name, each, Formula(f"{each.text}/{annuity.text}", each.value / annuity.value)) for name, each in values]
     page.table(
-        Table(public("costs.title", "Cost of ownership under the proposal"), columns, rows, highlight=[len(rows) - 1])
+        Table(
+            "ownership",
+            public("costs.title", "Cost of ownership under the proposal"),
+            columns,
+            rows,
+            highlight=[len(rows) - 1],
+        )
     )
     page.running_table(_cash_flow(workings))
     return page
@@ -124,7 +130,7 @@ def _cash_flow(workings: Workings) -> Table:
                 Formula(present, values[-1]),
             ]
         )
-    return Table(plans.CASH_TITLE, plans.CASH_COLUMNS, rows)
+    return Table("years", plans.CASH_TITLE, plans.CASH_COLUMNS, rows)
 
 
 def _plans(document: Document, result: Result, workings: Workings) -> Page:
@@ -149,6 +155,7 @@ def _plans(document: Document, result: Result, workings: Workings) -> Page:
     note = sentences(kept if document.live else None, plans.plans_note(solution))
     page.table(
         Table(
+            "plans",
             plans.PLANS_TITLE,
             [(words.PLAN, "text"), *plans.PLAN_COLUMNS],
             rows,
@@ -176,7 +183,7 @@ def _sweep(workings: Workings) -> Table:
             )
             rows.append((words.frequency_label(visits), *workings.sweep[at], cost.failures, cost.availability, mark))
     columns: Columns = [(words.INSPECTIONS_A_YEAR, "text"), *plans.PLAN_COLUMNS, ("", "text")]
-    return Table(public("sweep.near", "Frequencies round the best"), columns, rows, plans.sweep_note(solution))
+    return Table("sweep", public("sweep.near", "Frequencies round the best"), columns, rows, plans.sweep_note(solution))
 
 
 def _components(workings: Workings) -> Table:
@@ -206,4 +213,4 @@ def _components(workings: Workings) -> Table:
     rows = [
         (study.label(row), *each) for row, each in enumerate(zip(*(column.tolist() for column in values), strict=True))
     ]
-    return Table(public("components.title", "Renewals and failures by component"), columns, rows, note)
+    return Table("components", public("components.title", "Renewals and failures by component"), columns, rows, note)

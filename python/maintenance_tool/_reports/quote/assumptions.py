@@ -63,7 +63,7 @@ def draw_assumptions(document: Document, quoted: Quoted) -> tuple[Page, Editable
             (public("lines.amount", "Amount at today's prices"), "money"),
         ]  # fmt: skip
         rows = [(line.name, _when(line), Editable(line.amount, -1e15)) for line in study.cost_lines]
-        placed = page.table(Table(public("lines.title", "Other costs of ownership"), columns, rows))
+        placed = page.table(Table("cost_lines", public("lines.title", "Other costs of ownership"), columns, rows))
         cells.cost_lines.extend(str(placed.cell(row, 2)) for row in range(len(rows)))
     page.paragraphs(public("assumptions.basis", "The basis of the quote as issued"), basis(quoted.reading))
     for owner in _TITLES:
@@ -92,7 +92,7 @@ def _settings(page: Page, quoted: Quoted, amounts: Amounts) -> dict[Amount, str]
         (public("word.value", "Value"), "price"),
         (public("rates.unit", "Unit"), "text"),
     ]
-    placed = page.table(Table(public("rates.title", "Costs and rates"), columns, rows))
+    placed = page.table(Table("rates", public("rates.title", "Costs and rates"), columns, rows))
     for row, name in enumerate([*(amount.name for amount in settings), *_RATES]):
         page.document.name(name, placed.cell(row, 1))
     return {amount: amount.name for amount in settings}
@@ -142,7 +142,7 @@ def _own_amounts(page: Page, quoted: Quoted, amounts: Amounts, owner: Owner) -> 
     columns: Columns = [(_TITLES[owner][1], "text"), *((labels[name], "price") for name in names)]
     rows = [[label(index), *(cell(Amount(name, owner, index)) for name in names)] for index in indices]
     placed, row_of = (
-        page.table(Table(_TITLES[owner][0], columns, rows, note)),
+        page.table(Table("own_amounts", _TITLES[owner][0], columns, rows, note)),
         {index: at for at, index in enumerate(indices)},
     )
     return {

@@ -37,7 +37,9 @@ def draw_conditions(page: Page, quoted: Quoted) -> list[Page]:
         (public("conditions.subject", "Subject"), "text"),
         (public("conditions.agreed", "What is agreed"), "text"),
     ]
-    conditions = Table(public("conditions.title", "Conditions"), columns, list(_conditions(quoted)), spans=(2, 8))
+    conditions = Table(
+        "conditions", public("conditions.title", "Conditions"), columns, list(_conditions(quoted)), spans=(2, 8)
+    )
     signing = _SIGNATURE_POINTS * ((len(template.signatures) + 1) // 2) + 2 * _LINE_POINTS
     priced = [each for each in quoted.offering.offers if each.price]
     terms = sum(page.height_of_text(each, "Note") for each in template.terms)
@@ -78,7 +80,9 @@ def _listed_parts(study: Study) -> Table:
     columns: Columns = [*((label, "text") for label in used), (public("word.positions", "Positions"), "integer")]
     rows = list(zip(*used.values(), study.parts.positions.tolist(), strict=True))
     order = np.argsort(components.machine, kind="stable").tolist()
-    return Table(public("listed.title", "The parts that this offer is for"), columns, [rows[at] for at in order])
+    return Table(
+        "listed_parts", public("listed.title", "The parts that this offer is for"), columns, [rows[at] for at in order]
+    )
 
 
 def _fees(study: Study, priced: list[Offered]) -> Table:
@@ -114,6 +118,7 @@ def _fees(study: Study, priced: list[Offered]) -> Table:
     ]
     title = words.in_currency(public("fees.title", "Fee by year"), study)
     return Table(
+        "fees",
         title,
         columns,
         rows,

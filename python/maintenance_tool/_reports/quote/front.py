@@ -306,4 +306,6 @@ def _side_by_side(workings: Workings) -> Table:
         else public("front.offer", "The offer")
     )
     each = min((COLUMNS - 2) // len(offers), 3)
-    return Table(title, columns, rows, note, [marked], spans=[COLUMNS - each * len(offers), *[each] * len(offers)])
+    return Table(
+        "offers", title, columns, rows, note, [marked], spans=[COLUMNS - each * len(offers), *[each] * len(offers)]
+    )
