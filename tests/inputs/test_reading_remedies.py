@@ -163,7 +163,7 @@ def test_a_mapping_that_is_advised_keeps_those_already_set(tool):
 @pytest.mark.parametrize("name", TABLES)
 def test_the_hint_names_the_column_that_is_missing(tmp_path, name):
     spec = TABLES[name]
-    for column in (each for each in spec.columns if each.required):
+    for column in (each for each in spec.columns if each.required and not each.may_be_blank):
         header = ["Eigen" if each is column else each.heading for each in spec.columns]
         message = refusal(save_csv(tmp_path / "t", [header]), spec)
         assert f'"column_names={column.label}=Yours"' in message

@@ -175,7 +175,7 @@ def test_components_need_no_crt_column_where_every_crt_is_found_elsewhere():
 
     assert cost(components=without, findings=crts) == cost(components=parts)
     assert cost(components=without.iloc[:, :3], library=lives) == cost(components=parts.iloc[:, :4], library=lives)
-    with pytest.raises(InputError, match=r"has no column CRT \(months\), .* a CRT for Shoe and Merge\. Add it"):
+    with pytest.raises(InputError, match=r"has no column CRT \(months\), .* a CRT for Shoe and Merge\. .*=CRT=Yours"):
         cost(components=without, findings=crts[:2])
 
 
