@@ -94,12 +94,12 @@ def _optimised(folder: Path) -> Iterator[Row]:
     (folder / "machines.csv").write_text("\n".join(["Machine,Hours per year,Age (hours)", *machines]))
     one = (*optimised, "--components", write_parts(folder / "one.csv", OPTIMISED))
     site = (*optimised, "--components", write_parts(folder / "site.csv", EACH), "--machines", "machines.csv")
-    example, small = in_turns([EXAMPLE, one], folder, REPEATS)
+    example, small, large = in_turns([EXAMPLE, one, site], folder, REPEATS)
     for job, used, most in (
         (f"The optimised plan for {OPTIMISED} components over 10 years", small, 3),
         (
             f"The same for {MACHINES} machines of different ages, with {EACH} components each",
-            run_python(site, folder),
+            large,
             30,
         ),
     ):

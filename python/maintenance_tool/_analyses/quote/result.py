@@ -31,6 +31,7 @@ from maintenance_tool._analyses.result import Figure, Format, Result
 from maintenance_tool._inputs.checked import Inputs
 from maintenance_tool._messages import Message, public
 from maintenance_tool._models.inspection.simulation import TooManyEventsError
+from maintenance_tool._progress import step
 from maintenance_tool._quote.breakdown import by_machine
 from maintenance_tool._quote.offering import Offering
 from maintenance_tool._quote.solution import Solution, solve
@@ -54,6 +55,7 @@ class Quoted:
     issue: Issue
 
 
+@step("Working out the quote")
 def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
     """Answer the main question."""
     if inputs["existing_site"]:  # those who can read the Sites table have cleared it
@@ -63,7 +65,8 @@ def run(inputs: Inputs, price_kinds: Sequence[PriceKind]) -> Result:
     axes = read_axes(inputs, price_kinds)
     reading = read_study(inputs, price_kinds)
     with explained(reading.study):
-        solution = solve(reading.study, inputs.progress)
+        with step("Comparing the plans"):
+            solution = solve(reading.study, inputs.progress)
         what_if = what_if_section(inputs, reading, solution, axes)  # first, so that a fault in it is not waited for
         offering = _offering(inputs, solution)
     offering, issue = versioned(inputs, offering)
@@ -103,6 +106,7 @@ def _message_data(text: str) -> dict[str, str | None]:
     return {"id": text.id if known else None, "audience": text.audience if known else "supplier", "text": text}  # type: ignore[attr-defined]
 
 
+@step("Pricing the offers")
 def _offering(inputs: Inputs, solution: Solution) -> Offering:
     """Priced, or without risk figures where the site is too large for them."""
     try:

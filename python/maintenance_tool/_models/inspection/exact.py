@@ -16,15 +16,15 @@ import numpy as np
 from maintenance_tool._arrays import Bools, Floats, Ints
 from maintenance_tool._models.inspection.calendar import INSTANT, Calendar, renewal_times
 from maintenance_tool._models.inspection.detection import longest_crt
-from maintenance_tool._models.inspection.lattice import MOST_CELLS, OUTLIVED, Fates, Grid, InPlace, Lattice, Stretch
+from maintenance_tool._models.inspection.lattice import MOST_CELLS, Fates, Grid, InPlace, Lattice, Stretch
 from maintenance_tool._models.inspection.parts import PLAIN_KINDS, SCHEDULED, Parts, Policy
 
 _NODES_IN_HORIZON, _NODES_IN_BULK = 12, 10  # the latter between the ages by which 10% and 90% have failed
 _EARLY_SHARE = 0.08  # no more new parts than this fail before the next node
 _CELLS_IN_LIFE = 6
-_BATCH_CELLS = 150_000  # small enough for the processor's cache
+_BATCH_CELLS = 300_000  # small enough for the processor's cache
 _COHORT_ROWS = 60
-_PAST_CELLS = 5_000_000  # so much of the years before the start is kept for the next plan
+_PAST_CELLS = 40_000_000  # so much of the years before the start is kept for the next plan
 _SET_UP = 12_000  # a lattice takes as long as so many cells, however few it has
 
 
@@ -69,8 +69,6 @@ def _slowed(before: InPlace, time: float, factor: float) -> InPlace:
 
 def _joined(pieces: list[InPlace]) -> InPlace:
     """Several sets of parts as one. They share their times, as far as each goes."""
-    if len(pieces) == 1:
-        return pieces[0]
 
     def joined(arrays: list[Floats], goes_on: bool) -> Floats:
         whole, first = np.zeros((sum(map(len, arrays)), *np.max([each.shape[1:] for each in arrays], axis=0))), 0
@@ -85,14 +83,10 @@ def _joined(pieces: list[InPlace]) -> InPlace:
     return InPlace(max(times, key=len), *map(joined, map(list, columns), (False, False, True, False)))
 
 
-def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool, pasts: list[Floats | None]) -> InPlace:
-    """What is in place at the start, for parts with one way of maintenance in the past and one cleaning factor.
-
-    `pasts` has the outcomes of each part's years so far. Those that it lacks are solved, and put there.
-    """
+def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool) -> Iterator[tuple[Ints, InPlace]]:
+    """For the rows of each age: what is in place at the start. All have one past and one cleaning factor."""
     frequency, every = parts.past_inspections, int(parts.past_inspect_every[0])
     anchor = -(every // 2 + 0.5) / frequency if frequency else 0.0
-    pieces, order = [], []
     for rows in _groups(parts.age):
         some = parts.take(rows)
         ages = some.past_replace_at_age if np.isfinite(some.past_replace_at_age[0]) else None
@@ -102,13 +96,8 @@ def in_service(parts: Parts, spacing: float, horizon: float, by_cohort: bool, pa
         lattice = Lattice(some, stretch, grid, horizon, slowest)
         new = lattice.new_at(stretch.start)
         fates = lattice.fates_of(new)
-        if any(pasts[row] is None for row in rows):
-            for row, past in zip(rows, lattice.solve(fates, ages)[..., : len(grid.births)], strict=True):
-                pasts[row] = past
-        outcomes = np.array([pasts[row] for row in rows])
-        pieces.append(lattice.left_in_place(new, fates, outcomes, ages, by_cohort))
-        order.append(rows)
-    return _joined(pieces).take(np.argsort(np.concatenate(order)))
+        outcomes = lattice.solve(fates, ages)[..., : len(grid.births)]
+        yield rows, lattice.left_in_place(new, fates, outcomes, ages, by_cohort)
 
 
 class Routine:
@@ -194,7 +183,7 @@ class Exact:
     def __init__(self, parts: Parts, horizon: float) -> None:
         self.parts, self._horizon = parts, horizon
         self.spacing = node_spacing(parts, horizon)
-        self._median, longest = np.nan_to_num(parts.quantiles([0.5, OUTLIVED]), nan=horizon)
+        self._median, longest = np.nan_to_num([*parts.quantiles([0.5]), parts.longest_life], nan=horizon)
         self._longest = longest * np.maximum(parts.cleaning_factor, 1)
         crt = longest_crt(parts.crt_months / 12, parts.crt_distribution, parts.crt_variation)
         self._reach = np.minimum(crt, self._longest) * parts.shows_damage
@@ -207,7 +196,7 @@ class Exact:
         for number, rows in enumerate(_groups(*alike)):
             self.kinds[rows] = number
         self._before: dict[int, tuple[Ints, InPlace]] = {}
-        self._pasts: dict[int, Floats] = {}
+        self._cohorts: dict[int, InPlace] = {}
         self._room = _PAST_CELLS
 
     def cells(self, frequency: float, inspect_every: Ints | int = 1, by_age: Bools | bool = False) -> Floats:
@@ -240,22 +229,32 @@ class Exact:
         if not self._aged[first]:
             return None
         if by_cohort:
-            return self._solved_past(rows, True)
+            return self._cohorts_of(rows.tolist())
         if kind not in self._before:
             members = np.flatnonzero(self.kinds == kind)
-            size = self.past_work()[members].sum() / (10 * _BATCH_CELLS)
+            size = self.past_work()[members].sum() / (5 * _BATCH_CELLS)
             batches = np.array_split(members, min(math.ceil(size), members.size))
-            self._before[kind] = members, _joined([self._solved_past(each, False) for each in batches])
+            order, pieces = zip(*(each for batch in batches for each in self._pasts(batch, False)), strict=True)
+            self._before[kind] = members, _joined(list(pieces)).take(np.argsort(np.concatenate(order)))
         members, before = self._before[kind]
         return before.take(np.searchsorted(members, rows))
 
-    def _solved_past(self, rows: Ints, by_cohort: bool) -> InPlace:
-        pasts = [self._pasts.get(row) for row in rows.tolist()]
-        before = in_service(self.parts.take(rows), self.spacing[rows[0]], self._horizon, by_cohort, pasts)
-        for row, past in zip(rows.tolist(), pasts, strict=True):
-            if past is not None and row not in self._pasts and past.size <= self._room:
-                self._pasts[row], self._room = past.copy(), self._room - past.size
-        return before
+    def _pasts(self, rows: Ints, by_cohort: bool) -> Iterator[tuple[Ints, InPlace]]:
+        for some, before in in_service(self.parts.take(rows), self.spacing[rows[0]], self._horizon, by_cohort):
+            yield rows[some], before
+
+    def _cohorts_of(self, rows: list[int]) -> InPlace:
+        """They are kept for the next plan as far as there is room, to seven digits."""
+        found = {row: self._cohorts[row] for row in rows if row in self._cohorts}
+        missing = np.array(sorted(set(rows) - set(found)))
+        for some, (times, first, last, lasting, seen) in self._pasts(missing, True) if missing.size else ():
+            before = InPlace(times, first, last, lasting.astype(np.float32), seen.astype(np.float32))
+            new = {row: before.take(slice(at, at + 1)) for at, row in enumerate(some.tolist())}
+            found |= new
+            if lasting.size + seen.size <= self._room:
+                self._cohorts |= new
+                self._room -= lasting.size + seen.size
+        return _joined([found[row] for row in rows])
 
     def routines(
         self, calendar: Calendar, rows: Ints, inspect_every: int, by_age: bool, *alike: Floats
@@ -263,8 +262,9 @@ class Exact:
         """These parts in batches, each as its places in `rows`. A batch also agrees in the columns `alike`."""
         cells = sum(self.cells(phase.inspections_per_year, inspect_every, by_age) for phase in calendar.phases)
         for group in _groups(self.kinds[rows], *alike):
-            group = group[np.argsort(self._reach[rows[group]], kind="stable")]
-            count = min(math.ceil(np.sum(cells[rows[group]]) / _BATCH_CELLS / (4 if by_age else 1)), group.size)  # type: ignore[index]
+            # A batch is as large as its longest warning, and with an age rule as its longest past.
+            group = group[np.lexsort((self._reach[rows[group]], self.parts.age[rows[group]] * by_age))]
+            count = min(math.ceil(np.sum(cells[rows[group]]) / _BATCH_CELLS / (3 if by_age else 1)), group.size)  # type: ignore[index]
             for places in np.array_split(group, count):
                 some = rows[places]
                 before, spacing = self._in_service(some, by_age), float(self.spacing[some[0]])

@@ -16,13 +16,14 @@ from maintenance_tool._models.inspection.calendar import INSTANT
 from maintenance_tool._models.inspection.exact import Routine
 from maintenance_tool._models.inspection.lattice import Fates, Lattice
 from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, SCHEDULED
-from maintenance_tool._models.inspection.series import summed_in_runs
+from maintenance_tool._models.inspection.series import products_in_runs, running_sum
 
 
 def floors(routine: Routine, rows: Ints, values: Floats, overhauls: Floats) -> Floats:
-    """Per position, for these parts of a routine by age at one frequency, which are all renewed at `overhauls`.
+    """Per position, for the parts of a routine by age at one frequency, which are all renewed at `overhauls`.
 
-    `values` has the present value of one event by row, kind and year.
+    `rows` has each part in order, once or several times. `values` has the present value of one event by row, kind
+    and year.
     """
     lattice, calendar = routine.lattices[0], routine.calendar
     total = values[:, SCHEDULED][:, calendar.year_of(overhauls)].sum(axis=1)
@@ -58,7 +59,10 @@ class _Future:
     def paths(self, fates: Fates) -> list[Floats]:
         """What `cost` needs of some fates, by row and cohort."""
         lives = fates.lives if self._reported is not None else fates.lives[..., :0]
-        return [each[self._rows] for each in (fates.ends, lives, fates.found, fates.staying)]
+        return [
+            each if len(each) == self._rows.size else each[self._rows]
+            for each in (fates.ends, lives, fates.found, fates.staying)
+        ]
 
     def cost(self, paths: list[Floats], period: int, passed: int) -> Floats:
         """By row and cohort, with the best due date: for parts fitted in a period, after so many of its visits."""
@@ -66,18 +70,18 @@ class _Future:
         periods = min(found.shape[-1], self._periods - period)
         cells, visits = periods * grid.cells, min(periods * grid.visits, self._visits - period * grid.visits)
         ahead = slice(period * grid.cells, period * grid.cells + cells)
-        spent = ends[..., :cells] * self._ended[:, None, ahead]
+        spent = products_in_runs(ends[..., :cells], self._ended[:, ahead], grid.cells // grid.visits)
         if self._reported is not None:
-            spent += lives[..., :cells] * self._reported[:, None, ahead]
-        spent = summed_in_runs(spent, grid.cells // grid.visits)
+            spent += products_in_runs(lives[..., :cells], self._reported[:, ahead], grid.cells // grid.visits)
         spent[..., grid.visits - 1 : -1 : grid.visits] += (
             found[..., 1:periods] * self._found[:, None, period + 1 : period + periods]
         )
-        so_far = np.cumsum(spent, axis=-1)
+        so_far = running_sum(spent)
         if visits <= passed + 1:
             return so_far[..., -1]
         due = self._due[:, None, period * grid.visits + passed + 1 : period * grid.visits + visits]
-        by_rule = so_far[..., passed : visits - 1] + running[..., passed + 1 : visits] * due
+        by_rule = running[..., passed + 1 : visits] * due
+        by_rule += so_far[..., passed : visits - 1]
         return np.minimum(so_far[..., -1], by_rule.min(axis=-1))
 
     def work_back_to(self, first: int) -> None:

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +25,12 @@ from maintenance_tool._arrays import Floats, Ints
 from maintenance_tool._models.inspection.calendar import INSTANT
 from maintenance_tool._models.inspection.detection import longest_crt, visible_time
 from maintenance_tool._models.inspection.parts import FAILED, FOUND, MONITORED, PLAIN_KINDS, SCHEDULED, Parts
-from maintenance_tool._models.inspection.series import renewed, summed_in_runs, weighed_ahead
+from maintenance_tool._models.inspection.series import renewed, running_sum, summed_in_runs, weighed_ahead
 
 CELLS_PER_NODE = 6
 _CELLS_IN_HORIZON = 240
 _MOST_NODES, MOST_CELLS = 160, 4096  # in a period
 _MOST_COHORTS = 48
-OUTLIVED = 1 - 1e-10  # the share of lives that is followed
 
 
 class Stretch(NamedTuple):
@@ -80,20 +79,25 @@ class Grid:
         first, last = (np.append(np.clip(places + side, 0, self.cells), on_visits) for side in (-half, half))
         return np.append(places, on_visits), first * self.cell, last * self.cell
 
-    @cached_property
+    @property
     def births(self) -> Floats:
         """By outcome and node: where the next part is born. The outcomes are an end in each cell, a find, and a
         replacement by age on each visit."""
-        middles = (np.arange(self.cells) + 0.5) * self.gaps / self.cells
-        births = np.zeros((self.cells + 1 + self.visits, self.gaps + 1 + self.visits))
-        count = 2 if self.visits else min(self.gaps + 1, 4)  # an age rule puts corners in a part's future
-        first = np.clip(middles.astype(np.intp) - (count - 1) // 2, 0, self.gaps + 1 - count)
-        for node in range(count):
-            shares = math.prod((middles - first - other) / (node - other) for other in range(count) if other != node)
-            births[np.arange(self.cells), first + node] = shares
-        births[self.cells, self.gaps + 1 if self.visits else 0] = 1
-        births[self.cells + 1 :, self.gaps + 1 :] = np.eye(self.visits)
-        return births
+        return _births(self.gaps, self.cells, self.visits)
+
+
+@lru_cache(maxsize=32)
+def _births(gaps: int, cells: int, visits: int) -> Floats:
+    middles = (np.arange(cells) + 0.5) * gaps / cells
+    births = np.zeros((cells + 1 + visits, gaps + 1 + visits))
+    count = 2 if visits else min(gaps + 1, 4)  # an age rule puts corners in a part's future
+    first = np.clip(middles.astype(np.intp) - (count - 1) // 2, 0, gaps + 1 - count)
+    for node in range(count):
+        shares = math.prod((middles - first - other) / (node - other) for other in range(count) if other != node)
+        births[np.arange(cells), first + node] = shares
+    births[cells, gaps + 1 if visits else 0] = 1
+    births[cells + 1 :, gaps + 1 :] = np.eye(visits)
+    return births
 
 
 class InPlace(NamedTuple):
@@ -105,7 +109,7 @@ class InPlace(NamedTuple):
     lasting: Floats  # how many would last beyond that time, had no inspection found them
     found: Floats  # how many of those an inspection did find
 
-    def take(self, rows: Ints) -> InPlace:
+    def take(self, rows: Ints | slice) -> InPlace:
         """These parts only."""
         return InPlace(self.times, *(each[rows] for each in self[1:]))
 
@@ -164,7 +168,7 @@ class Lattice:
         self.origin = self.period_before(stretch.start)
         self.periods = max(math.ceil((stretch.end - self.origin) / grid.period - INSTANT), 1)
 
-        longest_life = parts.quantiles([OUTLIVED])[0] * slowing
+        longest_life = parts.longest_life * slowing
         crt = (parts.crt_months / 12, parts.crt_distribution, parts.crt_variation)
         reach = np.minimum(longest_crt(*crt), longest_life) * parts.shows_damage
         needed_until = stretch.end + (horizon + reach.max() - stretch.end) * faster
@@ -192,7 +196,7 @@ class Lattice:
 
     def _survival(self, ages: Floats) -> Floats:
         survival = np.empty((len(self.parts), ages.size))
-        for life, rows in self.parts.lifetimes():
+        for life, rows in self.parts.lifetimes:
             survival[rows] = 1 - life.cdf(ages * self._wear[rows, None])
         return survival
 
@@ -254,7 +258,7 @@ class Lattice:
         if visits:
             gone[..., 1:] = summed_in_runs(ends, self.grid.cells // visits)[..., :-1]
             gone[..., ::visits] += found
-        return running[..., None] - np.cumsum(gone, axis=-1)
+        return running[..., None] - running_sum(gone)
 
     def _not_due(self, first: Floats, last: Floats, ages: Floats, visits: Floats) -> Floats:
         """By part, cohort and visit: the share that an age rule has not yet replaced."""
@@ -299,7 +303,7 @@ class Lattice:
         totals = []
         for columns in np.split(outcomes, [cells, cells + 1, cells + 1 + visits], axis=-1):
             totals.append(np.zeros((len(outcomes), columns[0].size + 1)))
-            np.cumsum(columns.reshape(len(outcomes), -1), axis=1, out=totals[-1][:, 1:])
+            totals[-1][:, 1:] = running_sum(columns.reshape(len(outcomes), -1))
         return totals
 
     def events_before(self, totals: list[Floats], times: Floats) -> Floats:

@@ -55,8 +55,8 @@ class Columns:
 
     def arrays(self) -> dict[str, Any]:
         """The columns by name."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}  # type: ignore[arg-type]
-        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        values = ((name, getattr(self, name)) for name in self.__dataclass_fields__)  # type: ignore[attr-defined]
+        return {name: value for name, value in values if isinstance(value, np.ndarray)}
 
     def equals(self, other: Self) -> bool:
         """Whether every field is the same."""
@@ -65,7 +65,11 @@ class Columns:
 
     def take(self, rows: Ints | Bools) -> Self:
         """These components only."""
-        return replace(self, **{name: value[rows] for name, value in self.arrays().items()})  # type: ignore[type-var]
+        some = object.__new__(type(self))  # the columns are of one length already, and checking that is slow
+        for name in self.__dataclass_fields__:  # type: ignore[attr-defined]
+            value = getattr(self, name)
+            vars(some)[name] = value[rows] if isinstance(value, np.ndarray) else value
+        return some
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,20 +146,24 @@ class Parts(Columns):
 
     def by_family(self) -> Iterator[tuple[type[Lifetime], Ints]]:
         """Each family of distribution that is in use, with its components."""
-        for number, family in enumerate(_FAMILIES):
-            if (rows := np.flatnonzero(self.family == number)).size:
-                yield family, rows
+        for number in sorted(set(self.family.tolist()) - {RATE}):
+            yield _FAMILIES[number], np.flatnonzero(self.family == number)
 
-    def lifetimes(self) -> Iterator[tuple[Lifetime, Ints]]:
+    @cached_property
+    def lifetimes(self) -> list[tuple[Lifetime, Ints]]:
         """The same, as lifetimes whose parameters are a column."""
-        for family, rows in self.by_family():
-            yield of_family(family, self.first[rows, None], self.second[rows, None]), rows
+        return [(of_family(each, self.first[at, None], self.second[at, None]), at) for each, at in self.by_family()]
+
+    @cached_property
+    def longest_life(self) -> Floats:
+        """The years that hardly any new part outlasts."""
+        return self.quantiles([1 - 1e-10])[0]
 
     def quantiles(self, shares: Sequence[float]) -> Floats:
         """By share and component: the years by which so many new parts have failed. NaN for a rate."""
         ages = np.full((len(self), len(shares)), np.nan)
         with np.errstate(over="ignore"):
-            for life, rows in self.lifetimes():
+            for life, rows in self.lifetimes:
                 ages[rows] = life.quantile(np.array(shares))
         return ages.T / self.wear_per_year
 

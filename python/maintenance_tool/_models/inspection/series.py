@@ -15,6 +15,8 @@ _DAMPING = 1e-10  # what wraps round in the FFT is this much smaller than the so
 _FEW_PERIODS = 12  # up to so many, stepping through them beats the FFT
 _MOST_SOURCES = 14  # and so it does above this size of block
 _SHORT_WINDOW, _SHORT_RUN = 48, 4
+_BLOCK, _FEW_SUMS = 16, 8_000
+_UPPER = np.triu(np.ones((2 * _BLOCK, 2 * _BLOCK)))
 
 
 def _fast_size(least: float) -> int:
@@ -60,13 +62,29 @@ def _by_transform(first: Floats, kernel: Floats, births: Floats) -> Floats:
     flows = (births.T @ spectra.view(float)).view(complex)
     # Each source in turn is replaced by what it leads to. No pivot is small, as no part is certain to fail at once.
     for at in range(sources):
-        flows[:, :, at] /= 1 - flows[:, at, None, at]
+        flows[:, :, at] *= 1 / (1 - flows[:, at, None, at])
         flows[:, at + 1 :, at + 1 :] += flows[:, at + 1 :, at, None] * flows[:, at, None, at + 1 :]
     born = flows[:, -1]
     for at in range(sources - 1, 0, -1):
         born[:, :at] += born[:, at, None] * flows[:, at, :at]
-    later = np.fft.irfft((born[:, :, None] * spectra[:, :-1]).sum(axis=1), size)
-    return first + (later[:, :, :periods] / damping).swapaxes(1, 2)
+    later = born[:, 0, None] * spectra[:, 0]
+    for at in range(1, sources):
+        later += born[:, at, None] * spectra[:, at]
+    return first + (np.fft.irfft(later, size)[:, :, :periods] * (1 / damping)).swapaxes(1, 2)
+
+
+def running_sum(values: Floats) -> Floats:
+    """Along the last axis. numpy adds one element at a time, which is slower than a product for each block of them."""
+    length = values.shape[-1]
+    if values.size < _FEW_SUMS:
+        return np.cumsum(values, axis=-1)
+    if length <= 2 * _BLOCK:
+        return (values.reshape(-1, length) @ _UPPER[:length, :length]).reshape(values.shape)
+    blocks = np.zeros((*values.shape[:-1], -(-length // _BLOCK), _BLOCK))
+    blocks.reshape(*values.shape[:-1], -1)[..., :length] = values
+    totals = (blocks.reshape(-1, _BLOCK) @ _UPPER[0, :_BLOCK]).reshape(blocks.shape[:-1])
+    blocks[..., 1:, 0] += np.cumsum(totals[..., :-1], axis=-1)
+    return (blocks.reshape(-1, _BLOCK) @ _UPPER[:_BLOCK, :_BLOCK]).reshape(*values.shape[:-1], -1)[..., :length]
 
 
 def summed_in_runs(values: Floats, width: int) -> Floats:
@@ -76,6 +94,17 @@ def summed_in_runs(values: Floats, width: int) -> Floats:
     total = values[..., ::width].copy()
     for at in range(1, width):
         total += values[..., at::width]
+    return total
+
+
+def products_in_runs(values: Floats, factors: Floats, width: int) -> Floats:
+    """`summed_in_runs` of values by part, row and cell, each times its part's factor for that cell."""
+    if width > _SHORT_RUN:
+        runs = values.reshape(*values.shape[:2], -1, width).swapaxes(1, 2)
+        return (runs @ factors.reshape(len(factors), -1, width, 1))[..., 0].swapaxes(1, 2).copy()
+    total = values[..., ::width] * factors[:, None, ::width]
+    for at in range(1, width):
+        total += values[..., at::width] * factors[:, None, at::width]
     return total
 
 
