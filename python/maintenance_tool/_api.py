@@ -8,7 +8,7 @@ from pathlib import Path
 
 from maintenance_tool._analyses import analysis as running
 from maintenance_tool._analyses.result import Result
-from maintenance_tool._errors import NO_SPACE, InputError, lacks_space
+from maintenance_tool._errors import InputError
 from maintenance_tool._files.access import together, write_whole
 from maintenance_tool._files.frames import Frame
 from maintenance_tool._inputs.checked import Progress, no_progress, reading_options
@@ -51,12 +51,7 @@ def run(analysis: running.Analysis, sources: Sources, outputs: Outputs, progress
         findings_file.check_path(outputs.findings)
     raw = gather(analysis, sources)
     result = running.analyse(analysis, raw, progress)
-    try:
-        files = {path: _report(analysis, result, outputs.template, internal) for path, internal in reports.items()}
-    except Exception as error:
-        if lacks_space(error):  # openpyxl writes each sheet to a temporary file first
-            raise InputError(NO_SPACE) from None
-        raise
+    files = {path: _report(analysis, result, outputs.template, internal) for path, internal in reports.items()}
     for path in files:
         check_report_path(path, inputs)  # a file may have been saved there during a long run
     if outputs.findings:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -71,8 +71,11 @@ def check_formula(exact: Costing, sweep: Sweep, plans: dict[str, PlanCost]) -> F
     compared = {name: Pair(plan, exact.cost(plan.plan)) for name, plan in plans.items()}
     wrong = next((compared[name] for name in ("proposed", *compared) if not compared[name].failures_agree), None)
 
-    def check(tried: Iterable[float]) -> FormulaCheck:
-        pairs = [Pair(sweep[z], exact.cost(sweep[z].plan, QUICK)) for z in tried]
+    def check(tried: Collection[float]) -> FormulaCheck:
+        pairs = []
+        for z in tried:
+            pairs.append(Pair(sweep[z], exact.cost(sweep[z].plan, QUICK)))
+            exact.progress("Checking the formula", len(pairs), len(tried))
         pairs += [compared["best"]]
         true_best = cheapest_of(pair.exact for pair in sorted(pairs, key=lambda pair: pair.exact.frequency or 0))
         assert true_best
@@ -85,7 +88,7 @@ def check_formula(exact: Costing, sweep: Sweep, plans: dict[str, PlanCost]) -> F
         )
 
     rivals = [z for z in sweep if sweep[z].trmc <= best.trmc * (1 + 3 * COST_TOLERANCE)]
-    found = check(z for z in sweep if z in (*_TELLING, *rivals, max(sweep)))
+    found = check([z for z in sweep if z in (*_TELLING, *rivals, max(sweep))])
     if found.holds and found.worst.certain_error > _CLEARLY * COST_TOLERANCE:
         return check(sweep)
     return found
