@@ -30,6 +30,7 @@ class OfficeBackend:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
+            start_new_session=True,  # it outlives a kill of the tests, to close LibreOffice
         )
 
     def __getattr__(self, method):
