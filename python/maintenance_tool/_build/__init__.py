@@ -48,9 +48,7 @@ def example_workbook(with_wrappers: bool) -> bytes:
 def _macro_workbook(contents: Contents, with_wrappers: bool) -> bytes:
     analyses = load_all()
     modules = _vba.modules(all_buttons(analyses), all_functions() if with_wrappers else [])
-    return macro_workbook(
-        analyses, contents, lambda names: vba_project(names, modules), with_wrappers
-    )
+    return macro_workbook(analyses, contents, lambda names: vba_project(names, modules), with_wrappers)
 
 
 def _blank_table(analysis: Analysis, spec: TableSpec) -> bytes:

@@ -20,7 +20,7 @@ from maintenance_tool._models.inspection.groups import Repairs, Waiting
 from maintenance_tool._models.inspection.parts import Parts
 from maintenance_tool._models.inspection.schedule import Schedule
 
-_CHUNK = 24_000  # positions; few enough for the processor's cache
+_CHUNK = 32_000  # positions; few enough for the processor's cache
 _FEW = 3_000  # a step is wasted on so few, so they wait for those of the other chunks
 
 
