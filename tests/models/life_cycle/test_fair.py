@@ -77,6 +77,18 @@ def test_frequent_visits_add_up_as_they_do_one_by_one(design, limit, visits, dis
     assert FairModel(design).cycle(plan, discount).rate(design, 24) == pytest.approx(expected, rel=2e-5)
 
 
+@pytest.mark.parametrize(("limit", "failure_cost"), [(0.5, 750), (0.98, 750), (0.98, 100_000)])
+def test_jumps_left_out_among_dense_visits_do_not_show_in_the_cost(limit, failure_cost, monkeypatch):
+    errors = np.arange(-10, 11) / 50
+    readings = ReadingErrors(tuple(errors), tuple(np.exp(-0.5 * (errors / 0.07) ** 2)))
+    design, plan = replace(STANDARD, failure_cost=failure_cost), Plan(None, limit, 1_000, readings)
+    found = FairModel(design).cycle(plan, 1e-6)
+    monkeypatch.setattr("maintenance_tool._models.life_cycle.fair._DENSE", np.inf)
+    in_full = FairModel(design).cycle(plan, 1e-6)
+    assert found != in_full
+    assert found.rate(design, 24) == pytest.approx(in_full.rate(design, 24), rel=1e-6)
+
+
 def test_condemning_every_unit_is_periodic_replacement():
     model = FairModel(STANDARD)
     condemning = model.cycle(Plan(None, 0.1, 700_000, ReadingErrors((0.5,), (1.0,))), 1e-6)

@@ -22,10 +22,13 @@ _EDGE = 6.0  # one life in a thousand million lies beyond this score, on each si
 _SCORES = np.linspace(-_EDGE, _EDGE, 4801)
 _SCORE_STEP = 2 * _EDGE / (_SCORES.size - 1)
 _KNOTS = np.concatenate([[-_EDGE, -5.2, -4.5, -3.9], np.linspace(-3.3, 3.3, 21), [3.9, 4.5, 5.2, _EDGE]])
+_KNOT_CHANCES = np.diff(special.ndtr(_KNOTS))
 _GAUSS = 0.5 / np.sqrt(3.0)
 _LAST_CUT = 4.0  # longer lives are too rare for their jumps to matter
 _MOST_CUTS = 2_000  # for each threshold
 _RARELY_REACHED, _RARELY_FAILED = 1e-4, 1e-7  # below both chances, the jumps at a threshold no longer matter
+_DENSE = 150  # visits in a mean life: more than any search for an interval tries, whose flat valleys need every jump
+_LEAST_JUMP = 1e-7  # as a share of the cost, times the chance of a life between two knots
 _NARROW = 0.05  # in the score: a piece that also spans few lives needs one node
 _MOST_FADING = 0.3  # the discount over a run of visits
 _BATCH_CELLS = 120_000  # small enough for the processor's cache
@@ -58,6 +61,9 @@ class FairModel:
             _NARROW,
         )
         self._longest_cut = float(np.interp(_LAST_CUT, _SCORES, self._lives))
+        self._knot_lives = np.interp(_KNOTS, _SCORES, self._lives)
+        renewal = max(design.price + design.installation - design.salvage, 1e-100)
+        self._failure_weight = 1 + (design.failure_cost + abs(design.salvage)) / renewal
 
     def cycle(self, plan: Plan, discount: float = 0.0) -> Cycle:
         """The cycle of one plan."""
@@ -168,17 +174,36 @@ class FairModel:
     def _cuts(
         self, thresholds: Floats, intervals: Floats, readings: ReadingErrors, discount: float
     ) -> tuple[Floats, Ints]:
-        """How many visits come too early to fall on each threshold in any life, and how many after those matter."""
+        """How many visits come too early for their jumps at each threshold to matter, and how many after those do."""
         # In a life of v intervals, the chance of reaching a threshold is at most exp(slack - v * thinning).
         slack = np.append(0.0, -readings.log_kept)[:, None]
         thinning = np.maximum(np.cumsum(slack * np.diff(thresholds, axis=0, prepend=0.0), axis=0), 1e-100)
         reach = (slack - np.log(_RARELY_REACHED)) / thinning
         reach = np.maximum(reach, (slack[-1] - np.log(_RARELY_FAILED)) / thinning[-1])
-        skipped = np.floor(self._lives[0] / intervals * thresholds)
-        last = np.minimum(self._longest_cut / intervals, reach) * thresholds
+        shortest, longest = np.full(thresholds.shape, self._lives[0]), np.full(thresholds.shape, np.inf)
+        if (dense := intervals < self.design.mean_life / _DENSE).any():
+            shortest[:, dense], longest[:, dense] = self._jumpy_lives(thresholds[:, dense], intervals[dense], readings)
+        skipped = np.floor(shortest / intervals * thresholds)
+        last = np.minimum(np.minimum(longest, self._longest_cut) / intervals, reach) * thresholds
         counts = np.floor(np.minimum(last, _FADED / (discount * intervals + 1e-9))) - skipped
         counts[1:][thresholds[1:] == thresholds[:-1]] = 0
         return skipped, np.clip(counts, 0, _MOST_CUTS).astype(np.int64)
+
+    def _jumpy_lives(self, thresholds: Floats, intervals: Floats, readings: ReadingErrors) -> tuple[Floats, Floats]:
+        """For each threshold, the shortest and the longest life between which its jumps could show in the cost.
+
+        A visit that slips below a threshold spares the unit with the chance of one error. The unit then runs for a few
+        more visits, or fails. Both are bounded between each pair of knots, at the shorter life.
+        """
+        in_life = self._knot_lives[:-1] / intervals[:, None]
+        passed = np.floor(np.diff(thresholds, axis=0)[..., None] * in_life) * readings.log_kept[:, None, None]
+        reached = np.exp(np.cumsum(np.concatenate([np.zeros((1, *in_life.shape)), passed]), axis=0))
+        chances = np.append(readings.tail[1], 1.0)[:, None, None]
+        spared = np.append(np.diff(readings.tail[1], prepend=0.0), 1.0)[:, None, None]
+        jumps = spared * (reached / np.maximum(chances * in_life, 1) + reached[-1] * self._failure_weight)
+        shows = jumps * _KNOT_CHANCES > _LEAST_JUMP
+        first, beyond = shows.argmax(axis=2), shows.shape[2] - shows[..., ::-1].argmax(axis=2)
+        return self._knot_lives[first], self._knot_lives[beyond] * shows.any(axis=2)
 
     def _nodes(self, plans: int, plan: Ints, cuts: Floats) -> tuple[Ints, Floats, Floats]:
         """The plan, life and weight of each node of a quadrature that respects these cuts."""
