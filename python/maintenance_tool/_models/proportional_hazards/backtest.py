@@ -129,6 +129,7 @@ def _estimator(
     """For weights of the lives: the cost rate, and the share of lives whose end the records do not reach."""
     ages, at = np.unique(end, return_inverse=True)
     joins = np.searchsorted(ages, entry, side="right")
+    spans = np.diff(ages, prepend=0)
 
     def estimate(weights: Floats) -> tuple[float, float]:
         if not weights.any():
@@ -136,8 +137,8 @@ def _estimator(
         leaving = np.bincount(at, weights, len(ages))
         at_risk = np.maximum(np.cumsum(np.bincount(joins, weights, len(ages)) - leaving) + leaving, 1e-9)
         failing, replaced = (np.bincount(at, weights * each, len(ages)) / at_risk for each in (failed, planned))
-        going = np.r_[1, np.cumprod(1 - failing - replaced)]
+        going = np.append(1.0, np.cumprod(1 - failing - replaced))
         chance = going[:-1] @ failing
-        return float(costs.rate(chance, going[:-1] @ np.diff(ages, prepend=0))), float(going[-1])
+        return float(costs.rate(chance, going[:-1] @ spans)), float(going[-1])
 
     return estimate

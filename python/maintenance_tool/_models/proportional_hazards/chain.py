@@ -180,7 +180,8 @@ def survival_ahead(base: Weibull, chain: Chain, age: Floats, score: Floats, time
     survival = np.ones((len(age), len(times)))
     for step, inspections in enumerate(np.diff(np.floor(times / chain.interval)).tolist()):
         alive = alive * np.exp(-factors * added[step, :, None])
-        alive = alive @ _normalised(np.linalg.matrix_power(chain.transitions, int(min(inspections, 1e9))))
+        if inspections:
+            alive = alive @ _normalised(np.linalg.matrix_power(chain.transitions, int(min(inspections, 1e9))))
         survival[:, step + 1] = alive.sum(axis=1)
     return survival
 

@@ -35,11 +35,12 @@ class Curve:
 
 def _exponential(used: Floats, bend: Floats) -> Floats:
     rate = np.sinh(np.where(np.abs(bend) < 1e-6, 1e-6, bend))
-    return np.exp(rate * (used - 1)) * np.expm1(-rate * used) / np.expm1(-rate)
+    return np.expm1(rate * used) / np.expm1(rate)
 
 
 def _power(used: Floats, bend: Floats) -> Floats:
-    return used ** np.exp(bend)
+    with np.errstate(divide="ignore"):
+        return np.exp(np.log(used) * np.exp(bend))  # one logarithm serves every bend
 
 
 def _onset(used: Floats, bend: Floats) -> Floats:
@@ -73,7 +74,7 @@ def traced_curve(used: Floats, level: Floats) -> Curve:
     def wear(used: Floats, bend: Floats) -> Floats:
         place = _power(used, bend) * (len(along) - 1)
         step = place.astype(np.int64)
-        return course[step] + (place - step) * slopes[step]
+        return course.take(step) + (place - step) * slopes.take(step)
 
     return Curve("traced", wear, -1.0, 1.0)
 

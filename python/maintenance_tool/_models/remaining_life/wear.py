@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import special
 
 from maintenance_tool._arrays import Floats
 from maintenance_tool._models.remaining_life.curves import NOISE_FREEDOM, Curve, Sums, levels, log_likelihood, summed
@@ -54,6 +53,12 @@ class Fitted:
     bends: Floats
 
 
+def _chances(logs: Floats) -> Floats:
+    """From logarithms whose greatest is zero. The least are kept from underflow, which is many times slower."""
+    result = np.maximum(logs, -200.0)
+    return np.exp(result, out=result)
+
+
 def fit_wear(curve: Curve, seen: Histories, life: Floats) -> Fitted:
     """The most likely wear of these whole lives. A rough fit finds the range of the bends."""
     bends = np.linspace(curve.least_bend, curve.most_bend, _BENDS)
@@ -81,7 +86,10 @@ class _Estimate:
         misfit = levels(self.sums, 0 * ones, ones, np.eye(2), 1e-2).misfit.min(axis=2, keepdims=True) * 1e-2
         self.noise = np.maximum(misfit.sum(axis=1, keepdims=True) / max((self.entries - 2).sum(), 1), _LEAST_NOISE)
         self.scatter = 0.02 * np.eye(2) * ones[..., None, None]
-        self.own, self.spread, self.start, self.end = (bends - bends.mean()) * ones, 10 * ones, 0 * ones, ones
+        self.own, self.spread = (bends - bends.mean()) * ones, 10 * ones
+        self.levels = np.stack([0 * ones, ones], axis=1)  # the expected start and end
+        whole = np.ones(self.sums.ss.shape)
+        self.terms, self.each_bend = np.stack([whole, self.length * whole], axis=1), (bends * whole)[:, None]
 
     def settled(self) -> Fitted:
         """The fit at the most likely wander."""
@@ -97,47 +105,51 @@ class _Estimate:
 
     def _improve(self) -> Floats:
         """One round. It returns the log-likelihoods before it."""
-        found = levels(self.sums, self.start, self.end, self.scatter, self.noise)
+        found = levels(self.sums, self.levels[:, 0], self.levels[:, 1], self.scatter, self.noise)
         joint = log_likelihood(found.misfit, found.log_determinant, self.entries)
-        joint += special.log_softmax(-0.5 * (self.own / self.spread) ** 2, axis=2)
+        prior = -0.5 * (self.own / self.spread) ** 2
+        prior -= prior.max(axis=2, keepdims=True)
+        joint += prior - np.log(_chances(prior).sum(axis=2, keepdims=True))
         joint -= self.entries / 2 * np.log(self.noise)
         top = joint.max(axis=2, keepdims=True)
-        total = (chance := np.exp(joint - top)).sum(axis=2, keepdims=True)
+        total = (chance := _chances(joint - top)).sum(axis=2, keepdims=True)
         self.chance = chance = chance / total
         trust = chance * (NOISE_FREEDOM + self.entries) / (NOISE_FREEDOM + found.misfit)
 
-        terms = np.stack([np.ones(chance.shape), np.broadcast_to(self.length, chance.shape)], axis=-1)
-        self.bend, own = _regress(terms, np.broadcast_to(self.bends, chance.shape)[..., None], chance)
-        self.own = own[..., 0]
+        self.bend, own = _regress(self.terms, self.each_bend, chance)
+        self.own = own[:, 0]
         spread = np.sqrt(_products(own, own, chance) / max(self.count - 2, 1))
         self.spread = np.maximum(spread, (self.bends[1] - self.bends[0]) / 2)
 
-        shift = np.stack([found.start, found.end], axis=-1)
-        doubt = np.stack([(chance * found.covariance[at]).sum(axis=(1, 2)) for at in (0, 1, 1, 2)], axis=-1)
-        doubt = doubt.reshape(-1, 2, 2) * self.noise
+        shift = np.stack([found.start, found.end], axis=1)
+        doubt = np.stack([(chance * each).sum(axis=(1, 2)) for each in found.covariance], axis=-1)
+        doubt = doubt[:, [[0, 1], [1, 2]]] * self.noise
         of_levels = (_products(shift, shift, trust) + doubt) * np.linalg.inv(self.scatter[:, 0, 0])
         of_noise = (trust * found.misfit).sum(axis=(1, 2)) + 2 * self.count - of_levels.sum(axis=(1, 2))
         self.noise = np.maximum(self.noise * of_noise[:, None, None] / self.entries.sum(), _LEAST_NOISE)
 
-        both = np.stack([self.start + found.start, self.end + found.end], axis=-1)
-        self.means, off = _regress(np.concatenate([terms, own], axis=-1), both, trust)
-        self.start, self.end = np.moveaxis(both - off, -1, 0)
+        both = self.levels + shift
+        self.means, off = _regress(np.concatenate([self.terms, own], axis=1), both, trust)
+        self.levels = both - off
         self.scatter = ((_products(off, off, trust) + doubt) / self.count + _LEAST_SCATTER / 100)[:, None, None]
         return (top + np.log(total)).sum(axis=(1, 2))
 
 
+def _flat(terms: Floats) -> Floats:
+    return terms.reshape(*terms.shape[:2], -1)
+
+
 def _products(left: Floats, right: Floats, weight: Floats) -> Floats:
-    """For each wander, the weighted sums of the products of two sets of terms."""
-    left, right = (each.reshape(len(weight), -1, each.shape[-1]) for each in (left * weight[..., None], right))
-    return left.mT @ right
+    """For each wander, the weighted sums of the products of two sets of terms, which lie along the second axis."""
+    return np.vecdot(_flat(left * weight[:, None])[:, :, None], _flat(right)[:, None])
 
 
 def _regress(terms: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Coefficients and residuals. Slopes are drawn towards zero, as if by one more life."""
-    products, slopes = _products(terms, terms, weight), np.arange(1, terms.shape[-1])
+    products, slopes = _products(terms, terms, weight), np.arange(1, terms.shape[1])
     products[:, slopes, slopes] = products[:, slopes, slopes] * (1 + 1 / weight.shape[1]) + 0.01
     coefficients = np.asarray(np.linalg.solve(products, _products(terms, values, weight)), dtype=float)
-    return coefficients, values - terms @ coefficients[:, None]
+    return coefficients, values - (coefficients.mT @ _flat(terms)).reshape(values.shape)
 
 
 def evidence(wear: Wear, seen: Histories, age: Floats, times: Floats) -> Floats:
@@ -173,7 +185,7 @@ def evidence(wear: Wear, seen: Histories, age: Floats, times: Floats) -> Floats:
         joint += to_rest @ np.vstack([determinant, np.ones(joint.shape[1])])
         top = joint.max(axis=0)
         joint -= top
-        result[rows] = (top + np.log(np.exp(joint, out=joint).sum(axis=0))).reshape(len(rows), -1)
+        result[rows] = (top + np.log(_chances(joint).sum(axis=0))).reshape(len(rows), -1)
     return result
 
 
