@@ -118,6 +118,7 @@ def test_an_indexed_fee_inflation_and_a_term_that_is_over():
     assert money["repriced_fee"] is None and money["expected_result_left"] == 0
 
 
+@pytest.mark.slow
 def test_at_its_start_a_whole_site_is_repriced_as_it_was_quoted(whole_site):
     raw, data = whole_site
     raw = replace(raw, settings=raw.settings | {"signed_offer": ("Gold", Place()), "site": ("Plant", Place())})

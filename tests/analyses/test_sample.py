@@ -179,6 +179,7 @@ def test_each_row_of_the_sensitivity_is_a_run_of_its_own(sample, result):
             assert rows[setting, value][name]["cost_per_day"] == pytest.approx(plan["cost_per_day"])
 
 
+@pytest.mark.slow
 def test_the_units_of_money_and_of_the_level_change_no_decision(sample):
     common = {"fleet_size": 600, "fleet_share": 0.1}
     plain = sample("one-gearbox", **common, item_cost=2, hidden_cost=50, width_penalty=3).json

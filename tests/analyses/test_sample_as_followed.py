@@ -84,6 +84,7 @@ def test_every_plan_costs_what_following_it_costs(sample, changes):
         assert sum(figures["costs"].values()) == pytest.approx(figures["cost_per_day"])
 
 
+@pytest.mark.slow
 def test_small_samples_today_are_ruled_out_and_mended(sample):
     settings = FORTY | {"current_sample_size": 3, "current_interval": 100}
     answer = sample(settings, "--json").json

@@ -24,6 +24,7 @@ def test_a_clean_table_raises_no_warning(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", TABLES)
+@pytest.mark.slow
 def test_any_mix_of_habits_gives_the_clean_rows(tmp_path, name):
     for seed in range(MIXES):
         rng = random.Random(f"{name} {seed}")

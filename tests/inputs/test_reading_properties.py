@@ -110,6 +110,7 @@ def path(tmp_path_factory):
 
 @settings(max_examples=150)
 @given(CLEAN_ROWS, SPELLINGS, LAYOUTS, DIALECTS)
+@pytest.mark.slow
 def test_any_csv_dialect(path, rows, style, layout, dialect):
     save_csv(path, laid_out(rows, layout, lambda name, value: spelt(name, value, style)), **dialect)
     assert_clean_or_asked(path, rows, style)
@@ -148,6 +149,7 @@ def test_any_bytes_below_a_header_give_rows_or_a_message(path, content):
     | st.lists(st.floats() | st.none() | st.just(""), max_size=4),
     st.sampled_from(["", ".", ","]),
 )
+@pytest.mark.slow
 def test_cells_taken_together_read_as_they_do_one_by_one(field, cells, mark):
     def outcome(together):
         faults = []

@@ -76,6 +76,7 @@ def rerun(folder, settings, rows, overhauls, name, component, factor):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_every_bar_and_what_if_cell_equals_a_rerun_by_the_same_method(tmp_path, seed):
     settings, rows, overhauls = random_study(seed + 700, rules=seed % 2, components=2)
     stops = {"inspection_stop_hours": 3, "preventive_stop_hours": 0.5, "downtime_rate": [150, None][seed // 2 % 2]}

@@ -122,6 +122,7 @@ def every_choice(solution):
 
 
 @pytest.mark.parametrize("seed", range(SEARCHES))
+@pytest.mark.slow
 def test_it_matches_a_search_of_all_plans_with_and_without_a_target(seed):
     settings, rows, _ = random_study(seed + 300, rules=False, components=2)
     settings |= {
@@ -150,6 +151,7 @@ def test_it_matches_a_search_of_all_plans_with_and_without_a_target(seed):
 
 
 @pytest.mark.parametrize("seed", range(SEARCHES))
+@pytest.mark.slow
 def test_its_plan_really_costs_what_is_stated(tmp_path, seed):
     settings, rows, overhauls = random_study(seed + 400)
     settings |= {"proposed_plan": "optimised", "max_inspections": 4}

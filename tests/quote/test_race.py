@@ -12,6 +12,7 @@ PUMPS = [HEADER, ["Pump", 12, 83, 1.5, "Weibull", 2.0, 20_000], ["Seal", 8, 20, 
 
 
 @pytest.mark.parametrize(("seed", "inspection_cost"), [(1, 120), (2, 250), (3, 320), (4, 340), (5, 380), (6, 900)])
+@pytest.mark.slow
 def test_the_winner_is_simulated_closely_and_nothing_clearly_beats_it(seed, inspection_cost):
     """At about 340 a visit just pays for itself, so that up to 8 a year all cost much the same."""
     study = study_of(

@@ -24,6 +24,7 @@ def assert_true(plan, settings, rows, overhauls, seed):
 
 
 @pytest.mark.parametrize("seed", range(STUDIES))
+@pytest.mark.slow
 def test_the_default_figures_are_what_really_happens(tmp_path, seed):
     study = random_study(seed)
     answer = quoted(tmp_path, *study)
@@ -39,6 +40,7 @@ def test_the_risk_figures_simulate_the_same_plan(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_units_of_time_and_money_change_no_decision(tmp_path, seed):
     settings, rows, _ = random_study(seed + 50, rules=False)
     settings |= {"proposed_plan": "optimised", "max_inspections": 3}

@@ -21,6 +21,7 @@ def compare(tool):
     return run
 
 
+@pytest.mark.slow
 def test_all_540_published_winners():
     lines = Path(__file__).with_name("published_winners.csv").read_text().splitlines()
     cases = list(csv.DictReader(lines[1:]))

@@ -33,6 +33,7 @@ def forecasts(found):
     return np.array([(unit["remaining_life"], *unit["remaining_life_interval"]) for unit in found["units"]]).T
 
 
+@pytest.mark.slow
 def test_noisy_rising_readings_give_true_lives_and_costs(condition):
     left, tables = rising(3, 0.8, 25)
     found = condition({**SETTINGS, "inspection_interval": 25}, **tables).json
@@ -51,6 +52,7 @@ def test_noisy_rising_readings_give_true_lives_and_costs(condition):
         assert least < found[way]["cost_rate"] < most
 
 
+@pytest.mark.slow
 def test_readings_that_foretell_failure_exactly(condition):
     left, tables = rising(1, 0, 20)
     found = condition({**SETTINGS, "inspection_interval": 20}, **tables).json
@@ -72,6 +74,7 @@ def test_readings_that_tell_nothing_leave_age_alone(condition):
     assert found["method"] == "age" and [each["name"] for each in found["methods"]] == ["age", "wear"]
 
 
+@pytest.mark.slow
 def test_other_units_of_time_money_and_reading_change_nothing(condition):
     events, readings = wearing_fleet(2, ended=12, running=12, step=100, noise=0.05).tables().values()
     found = condition(SETTINGS, events=events, readings=readings).json

@@ -54,6 +54,7 @@ def library_rows(path="library.xlsx"):
         (Wear(2, 13_400, crt=5, crt_sd=4), {"frequencies": (2, 6)}),
     ],
 )
+@pytest.mark.slow
 def test_with_the_study_s_crt_the_life_is_the_natural_one(tool, wear, options):
     ran = tool(*command(*simulated(wear, positions=1500, **options)), *with_crt(wear))
     found = first(ran)

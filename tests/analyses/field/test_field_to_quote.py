@@ -35,6 +35,7 @@ def test_a_life_left_to_the_quote_gives_the_true_cost(tool, name):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_a_released_library_gives_the_true_cost(tool, name):
     """Such a row does not tell the visits at each site, nor their dates. Where those matter it is further off."""
     answer = quote(tool, name, RELEASED).json

@@ -42,6 +42,7 @@ def changed_quote(tool, table, swing, factor, **settings):
         ),
     ],
 )
+@pytest.mark.slow
 def test_every_bar_and_switch_agrees_with_a_quote_changed_by_hand(tool, table, settings):
     settings = {**settings, "max_inspections": 26, "proposed_plan": 6, "phases": 1, "method": "formula"}
     answer = run_quote(tool, table, sensitivity_range="20%", **settings).json
