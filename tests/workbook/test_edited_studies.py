@@ -193,6 +193,7 @@ def test_a_column_is_read_beside_a_table_and_named_apart_from_it(book, quote):
 
 
 @pytest.mark.usefixtures("quick_builds")
+@pytest.mark.usefixtures("quick_builds")
 def test_tables_of_version_1_that_share_rows_are_pointed_out(tool):
     old = load_workbook(RELEASED / "study-1.xlsm", data_only=True)
     assert "share their rows" not in tool("quote", RELEASED / "study-1.xlsm", *QUICK).err
@@ -248,6 +249,7 @@ def test_a_workbook_that_nobody_has_added_to_leaves_nothing_behind(tool, plain_s
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_after_a_spreadsheet_has_saved_it_only_the_users_formula_is_listed(tool, book):
     cell = named_cell(book, "downtime_cost")
     cell.value = "=2*600"
