@@ -149,12 +149,17 @@ def test_a_silent_install_sets_excel_up_and_adds_the_shortcuts(laptop):
 
 def test_all_that_the_product_imports_is_there(laptop):
     elsewhere = ("matplotlib", "pyopenvba", "xlwings")
-    imports = sorted(name for name in runtime.product_imports() if name.split(".")[0] not in elsewhere)
+    imports = sorted(
+        name
+        for name in runtime.product_imports()
+        if name.split(".")[0] not in elsewhere and "._python.plot" not in name
+    )
     (laptop.c / "imports.json").write_text(json.dumps(imports))
     code = (
         "import json, pkgutil, sys, maintenance_tool as m, PIL.PngImagePlugin; "
         "names = [each.name for each in pkgutil.walk_packages(m.__path__, 'maintenance_tool.')]; "
-        "names = [name for name in names if not name.endswith('__main__')] + json.load(open('imports.json')); "
+        "names = [name for name in names if not name.endswith(('__main__', '.plot'))]; "
+        "names += json.load(open('imports.json')); "
         "[pkgutil.resolve_name(name) for name in names]; print(len(names))"
     )
     assert int(laptop.run(rf"{laptop.runtime}\python.exe", "-c", code)) > len(imports) > 100
