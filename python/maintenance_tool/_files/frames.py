@@ -115,6 +115,8 @@ def _plain(value: Any) -> Any:
         return None if np.isnan(value) else float(str(value))  # the float32 0.1 is not 0.10000000149
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, float | Decimal) and value != value:
+        return None
     if pandas := sys.modules.get("pandas"):
         if value is pandas.NA or value is pandas.NaT:
             return None
@@ -133,7 +135,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, int):
         return float(value) if abs(value) < _EXACT else str(value)
     if isinstance(value, float | Decimal):
-        return None if value != value else str(value) if math.isinf(value) else float(value)
+        return str(value) if math.isinf(value) else float(value)
     if isinstance(value, datetime):
         return value.replace(tzinfo=None, microsecond=0)
     return value if value is None or isinstance(value, date | timedelta) else str(value)

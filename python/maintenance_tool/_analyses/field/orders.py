@@ -267,10 +267,11 @@ def _warn_of_losses(record: Record) -> None:
                 f"If that was wear, the life comes out too long: {remedy}."
             )
     if (repeated := used[screening.repeats(record.lines)[used]]).size:
-        place = inputs.tables["orders"].place(int(repeated[0]), "order")
+        numbered = record.lines.order[repeated[0]] >= 0
+        place = inputs.tables["orders"].place(int(repeated[0]), "order" if numbered else "date")
         inputs.warn(
-            f"Lines that repeat an earlier line of their order: {repeated.size:,}, first at {place}. "
-            "All are counted; remove them if two exports overlap."
+            f"Lines that repeat an earlier line{' of their order' * bool(numbered)}: {repeated.size:,}, first at "
+            f"{place}. All are counted; remove them if two exports overlap."
         )
 
 

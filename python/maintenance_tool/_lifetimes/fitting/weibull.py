@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
+from maintenance_tool._arrays import check_paired
 from maintenance_tool._errors import NoAnswerError
 from maintenance_tool._lifetimes.distributions import Weibull, positive
 from maintenance_tool._lifetimes.fitting.data import LifeData, life_data
@@ -107,6 +108,7 @@ def fit_weibull(
         >>> print(f"shape {fit.shape:.2f}, scale {fit.scale:.0f} hours")
         shape 2.31, scale 1105 hours
     """
+    check_paired(ages, failed, counts, entry_ages, last_good_ages)
     data = life_data(ages, failed, counts, entry_ages, last_good_ages)
     family = WEIBULL if known_shape is None else WeibullFamily(float(positive("known shape", known_shape)))
     if family is WEIBULL and data.given_last_good is None:

@@ -17,6 +17,8 @@ _LOOK_BACK = 50  # open lines among which a return looks for the one that it fit
 _SUSPECT_GAP = 12  # a silence in which this many orders were due is no chance
 _FEWEST_GAPS, _NEAR, _MOST = 5, 0.07, 0.6  # of so many gaps or more, most lie this near to one length
 
+_TWINS_IN_A_ROW = 25
+
 
 @dataclass(frozen=True)
 class Lines:
@@ -100,12 +102,20 @@ def broken_rule(lines: Lines, net: Floats, rules: Rules, by_calendar: Bools) -> 
 
 
 def repeats(lines: Lines) -> Bools:
-    """Lines that equal an earlier one in order number, day, site, part and quantity."""
+    """Lines that equal an earlier one in order number, day, site, part and quantity.
+
+    Without order numbers equal lines are usual, so they count only where, for days on end, every line has its twin.
+    """
     same = lines.order + 1
     for column in (lines.site, lines.part, lines.day, lines.quantity):
         same = combined(same, np.unique(column, return_inverse=True)[1])
-    repeated = lines.order >= 0
-    repeated[np.unique(same, return_index=True)[1]] = False
+    _, first, kind, counts = np.unique(same, return_index=True, return_inverse=True, return_counts=True)
+    by_day = np.argsort(lines.day[first], kind="stable")
+    twinned = counts[by_day] % 2 == 0
+    stretch, doubled = np.cumsum(~twinned), np.zeros(first.size, dtype=bool)
+    doubled[by_day] = twinned & (np.bincount(stretch, twinned)[stretch] >= _TWINS_IN_A_ROW)
+    repeated = (lines.order >= 0) | doubled[kind]
+    repeated[first] = False
     return repeated
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from maintenance_tool._arrays import Bools, Floats
+from maintenance_tool._arrays import Bools, Floats, check_paired
 from maintenance_tool._errors import InputError, NoAnswerError
 from maintenance_tool._lifetimes.distributions import Weibull
 
@@ -123,6 +123,7 @@ def fit_weibull_ph(start: ArrayLike, stop: ArrayLike, failed: ArrayLike, covaria
         >>> print(f"shape {fit.shape:.2f}, coefficient {fit.coefficients[0]:.2f} +- {fit.coefficient_errors[0]:.2f}")
         shape 6.23, coefficient 2.07 +- 1.50
     """
+    check_paired(start, stop, failed, covariates)
     try:
         starts, stops, flags, values = (np.asarray(each, dtype=float) for each in (start, stop, failed, covariates))
     except (TypeError, ValueError):
