@@ -1,4 +1,4 @@
-"""Array types shared by the numerical code."""
+"""What the numerical code shares about arrays."""
 
 from typing import Any
 

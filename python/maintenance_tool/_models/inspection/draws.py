@@ -20,6 +20,7 @@ from maintenance_tool._models.inspection.wear import age_at_hazard
 
 Keys = NDArray[np.uint64]
 NEVER = 1e9  # years; a finite stand-in for a life that outlasts any horizon
+_LOG_NEVER = float(np.log(NEVER))
 _GOLDEN = 0x9E3779B97F4A7C15
 # SplitMix64's third shift changes only the low 33 bits, which are worth less than 1e-9 here.
 _MIXERS = [(np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uint64(0x94D049BB133111EB))]
@@ -66,8 +67,8 @@ def misses(share: Floats, chance: Floats | float) -> Ints:
     """How many looks miss the damage before one finds it, given a uniform number and the chance of each."""
     with np.errstate(divide="ignore"):
         count = np.log(share, out=share)
-        count /= -np.abs(np.log1p(-chance))
-    return np.minimum(count, 1e15, out=count).astype(np.int64)
+        count *= -1 / np.maximum(np.abs(np.log1p(-chance)), 1e-14)
+    return count.astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,9 @@ class Lives:
             ages = np.log(hazard)
             ages *= self._power.take(cell)
             ages += self._log_scale.take(cell)
-            return np.exp(np.minimum(ages, np.log(NEVER), out=ages), out=ages)
+            if ages.max(initial=0.0) > _LOG_NEVER:
+                np.minimum(ages, _LOG_NEVER, out=ages)
+            return np.exp(ages, out=ages)
         ages, families = np.empty(hazard.size), self._parts.family
         with np.errstate(over="ignore"):
             for family, rows in self._families:

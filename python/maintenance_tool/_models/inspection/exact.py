@@ -264,7 +264,7 @@ class Exact:
         for group in _groups(self.kinds[rows], *alike):
             # A batch is as large as its longest warning, and with an age rule as its longest past.
             group = group[np.lexsort((self._reach[rows[group]], self.parts.age[rows[group]] * by_age))]
-            count = min(math.ceil(np.sum(cells[rows[group]]) / _BATCH_CELLS / (3 if by_age else 1)), group.size)  # type: ignore[index]
+            count = min(math.ceil(np.sum(cells[rows[group]]) / _BATCH_CELLS / (2 if by_age else 1)), group.size)  # type: ignore[index]
             for places in np.array_split(group, count):
                 some = rows[places]
                 before, spacing = self._in_service(some, by_age), float(self.spacing[some[0]])

@@ -89,13 +89,16 @@ class _Future:
         grid, nodes = self._lattice.grid, self._lattice.grid.gaps + 1
         paths = [each[:, :nodes] for each in self.paths(self._lattice.node_fates)]
         between, width = grid.gaps // grid.visits, grid.cells // grid.gaps
+        nears = [slice(max(node - 1, 0) * width, min(node + 1, grid.gaps) * width) for node in range(nodes)]
+        by_node = [[np.ascontiguousarray(each[:, node, None]) for each in paths] for node in range(nodes)]
+        births = grid.births
         for period in range(self._periods - 1, first - 1, -1):
             for node in range(nodes - 1, -1, -1):
-                near = slice(max(node - 1, 0) * width, min(node + 1, grid.gaps) * width)
+                near, own = nears[node], by_node[node]
                 cells = slice(period * grid.cells + near.start, period * grid.cells + near.stop)
-                shares = grid.births[near, node] * self._inside[cells]
-                cost = self.cost([each[:, node, None] for each in paths], period, node // between)[:, 0]
-                cost /= 1 - paths[0][:, node, near] @ shares  # its own successor may be fitted at this very node
+                shares = births[near, node] * self._inside[cells]
+                cost = self.cost(own, period, node // between)[:, 0]
+                cost /= 1 - own[0][:, 0, near] @ shares  # its own successor may be fitted at this very node
                 self._ended[:, cells] += cost[:, None] * shares
                 if node < grid.gaps and not node % between:
                     self._due[:, period * grid.visits + node // between] += cost

@@ -15,13 +15,14 @@ _DAMPING = 1e-10  # what wraps round in the FFT is this much smaller than the so
 _FEW_PERIODS = 12  # up to so many, stepping through them beats the FFT
 _MOST_SOURCES = 14  # and so it does above this size of block
 _SHORT_WINDOW, _SHORT_RUN = 48, 4
+_ROUNDING = 1e-12
 _BLOCK, _FEW_SUMS = 16, 8_000
 _UPPER = np.triu(np.ones((2 * _BLOCK, 2 * _BLOCK)))
 
 
 def _fast_size(least: float) -> int:
-    power = 2 ** math.floor(math.log2(least) - 2)
-    return next(power * factor for factor in (4, 5, 6, 8) if power * factor >= least)
+    power = 2 ** max(math.floor(math.log2(least) - 3), 0)
+    return next(power * factor for factor in (8, 9, 10, 12, 14, 15, 16) if power * factor >= least)
 
 
 def renewed(first: Floats, kernel: Floats, births: Floats) -> Floats:
@@ -62,7 +63,8 @@ def _by_transform(first: Floats, kernel: Floats, births: Floats) -> Floats:
     flows = (births.T @ spectra.view(float)).view(complex)
     # Each source in turn is replaced by what it leads to. No pivot is small, as no part is certain to fail at once.
     for at in range(sources):
-        flows[:, :, at] *= 1 / (1 - flows[:, at, None, at])
+        pivot = 1 - flows[:, at, None, at]
+        flows[:, :, at] *= pivot.conj() * (1 / (pivot.real**2 + pivot.imag**2))  # complex division is far slower
         flows[:, at + 1 :, at + 1 :] += flows[:, at + 1 :, at, None] * flows[:, at, None, at + 1 :]
     born = flows[:, -1]
     for at in range(sources - 1, 0, -1):
@@ -114,14 +116,13 @@ def weighed_ahead(values: Floats, weights: Floats, step: int) -> Floats:
     Both lengths are multiples of the step.
     """
     length, window = values.shape[-1], weights.shape[-1]
-    if window <= _SHORT_WINDOW * step:
-        blocks = weights.reshape(len(weights), -1, step)[:, : length // step]
-        products = (blocks @ values.reshape(len(values), -1, step).swapaxes(1, 2)).reshape(
-            *blocks.shape[:2], values.shape[1], -1
-        )
-        total = products[:, 0].copy()
-        for lag in range(1, blocks.shape[1]):
-            total[..., :-lag] += products[:, lag, :, lag:]
+    blocks = weights.reshape(len(weights), -1, step)[:, : length // step]
+    lags = np.flatnonzero((np.abs(blocks) > _ROUNDING).any(axis=(0, 2)))  # a fixed CRT leaves most of them empty
+    if lags.size <= _SHORT_WINDOW:
+        total = np.zeros((*values.shape[:2], length // step))
+        products = blocks[:, lags] @ values.reshape(len(values), -1, step).swapaxes(1, 2)
+        for at, lag in enumerate(lags.tolist()):
+            total[..., : total.shape[-1] - lag] += products[:, at].reshape(total.shape)[..., lag:]
         return total
     size = _fast_size(length + window)
     spectra = np.fft.rfft(values, size) * np.fft.rfft(weights, size).conj()[:, None]
