@@ -84,21 +84,39 @@ class _Future:
         by_rule += so_far[..., passed : visits - 1]
         return np.minimum(so_far[..., -1], by_rule.min(axis=-1))
 
+    def _after(self, paths: list[Floats], period: int) -> Floats:
+        """By row and node: the least that a part fitted in a period costs after it. That is settled for all at once."""
+        grid, (ends, lives, found, running) = self._lattice.grid, paths
+        if period + 1 == self._periods or found.shape[-1] == 1:
+            return np.zeros(ends.shape[:2])
+        beyond = [ends[..., grid.cells :], lives[..., grid.cells :], found[..., 1:], running[..., grid.visits :]]
+        least = self.cost(beyond, period + 1, 0)
+        if (opening := (period + 1) * grid.visits) < self._visits:  # the last node is fitted on that very visit
+            least[:, :-1] = np.minimum(least[:, :-1], running[:, :-1, grid.visits] * self._due[:, opening, None])
+        return least + found[..., 1] * self._found[:, period + 1, None]
+
     def work_back_to(self, first: int) -> None:
         """Add the cost of a part fitted at each node to the ways of ending that fit one there."""
         grid, nodes = self._lattice.grid, self._lattice.grid.gaps + 1
         paths = [each[:, :nodes] for each in self.paths(self._lattice.node_fates)]
-        between, width = grid.gaps // grid.visits, grid.cells // grid.gaps
-        nears = [slice(max(node - 1, 0) * width, min(node + 1, grid.gaps) * width) for node in range(nodes)]
-        by_node = [[np.ascontiguousarray(each[:, node, None]) for each in paths] for node in range(nodes)]
-        births = grid.births
+        between, width, births = grid.gaps // grid.visits, grid.cells // grid.gaps, grid.births
+        ends, lives, _, running = paths
         for period in range(self._periods - 1, first - 1, -1):
+            own, visit = slice(period * grid.cells, (period + 1) * grid.cells), period * grid.visits
+            later, visits = self._after(paths, period), min(grid.visits, self._visits - visit)
             for node in range(nodes - 1, -1, -1):
-                near, own = nears[node], by_node[node]
-                cells = slice(period * grid.cells + near.start, period * grid.cells + near.stop)
+                near = slice(max(node - 1, 0) * width, min(node + 1, grid.gaps) * width)
+                cells = slice(own.start + near.start, own.start + near.stop)
                 shares = births[near, node] * self._inside[cells]
-                cost = self.cost(own, period, node // between)[:, 0]
-                cost /= 1 - own[0][:, 0, near] @ shares  # its own successor may be fitted at this very node
+                spent = ends[:, node, : grid.cells] * self._ended[:, own]
+                if self._reported is not None:
+                    spent += lives[:, node, : grid.cells] * self._reported[:, own]
+                cost = spent.sum(axis=1) + later[:, node]
+                if (passed := node // between) + 1 < visits:
+                    so_far = np.cumsum(spent, axis=1)[:, width * between - 1 :: width * between]
+                    due = running[:, node, passed + 1 : visits] * self._due[:, visit + passed + 1 : visit + visits]
+                    cost = np.minimum(cost, (so_far[:, passed : visits - 1] + due).min(axis=1))
+                cost /= 1 - ends[:, node, near] @ shares  # its own successor may be fitted at this very node
                 self._ended[:, cells] += cost[:, None] * shares
                 if node < grid.gaps and not node % between:
                     self._due[:, period * grid.visits + node // between] += cost
