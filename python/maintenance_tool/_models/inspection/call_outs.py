@@ -27,7 +27,10 @@ def run_with_call_outs(parts: Parts, fitter: Fitter, schedule: Schedule, fitted:
     start, end, runs = float(schedule.births.min()), schedule.end, int(fitted.run.max()) + 1
     width = 2 * (end - start) / np.sqrt(len(fitted) / runs)
     narrowest, calling = width / 16, ~parts.own_staff if parts.own_staff.any() else None
-    until, left = start, 0.0
+    # Each window reads a little of every column, which takes as long as reading all of it. So they are kept small;
+    # a batch has at most a few thousand runs.
+    fitted.run, fitted.component = fitted.run.astype(np.int16), fitted.component.astype(np.int32)
+    fitted.kind, until, left = fitted.kind.astype(np.int8), start, 0.0
     while start < end:
         if left < _MUCH:
             until = until + width if until + 1.3 * width < end else end
@@ -46,6 +49,7 @@ class _Window(NamedTuple):
 def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note: Note) -> tuple[float, float]:
     """Replace the `active` parts. Returns the time up to which all runs stand, and the share of work to do again."""
     some, until = fitted.take(active), window.until
+    some.run, some.component = some.run.astype(np.intp), some.component.astype(np.intp)
     calls, before = _call_outs(some, window)
     call_runs, call_times = some.run.take(calls), some.due.take(calls)
     # Each run's call-outs end with one that never comes.
@@ -71,7 +75,7 @@ def _settled(fitter: Fitter, fitted: Fitted, active: Ints, window: _Window, note
         lasting, new = lasting.take(kept), new.take(kept)
 
     ended, stays = np.flatnonzero(stands), np.flatnonzero(~stands)
-    note(some.take(ended, "run", "component", "group"), now.take(ended), kind.take(ended))
+    note(some.take(ended, "run", "component", "group"), now.take(ended), kind.take(ended).astype(np.intp))
     missed = np.maximum(made.take(some.run.take(stays)) - before.take(stays), 0)
     fitted.looks_left[active.take(stays)] = some.looks_left.take(stays) - missed
     fitted.shows[active.take(ended)] = np.inf
