@@ -104,7 +104,6 @@ def test_inserted_rows_and_marked_faults(office):
     assert 12 <= renewals < 13  # 12 if none were found early
 
 
-@pytest.mark.slow
 def test_the_scenario_and_import_buttons(office):
     excel = office.excel
     excel["mt.quote.scenario"], excel["mt.scenarios.scenario"] = "First", "Second"
@@ -125,7 +124,6 @@ def test_the_scenario_and_import_buttons(office):
 
 
 @pytest.mark.parametrize("analysis", load_all()[1:], ids=lambda analysis: analysis.name)
-@pytest.mark.slow
 def test_the_buttons_of_the_other_sheets(office, analysis):
     excel, name = office.excel, analysis.name
     excel[f"mt.{name}.headline"] = "old"
@@ -200,7 +198,6 @@ def test_a_function_recalculates_after_an_edit_and_explains_its_error(office):
 
 
 @pytest.mark.usefixtures("quick_builds")
-@pytest.mark.slow
 def test_the_workbook_as_libreoffice_saves_it_gives_the_same_figures_headless(office, tool):
     office.press("Dashboard", "Calculate", "quote")
     office.backend.save_copy(str(office.folder / "saved.xlsm"))

@@ -48,7 +48,6 @@ def test_other_archives_are_named(tool, part, cause):
 
 
 @needs_libreoffice
-@pytest.mark.slow
 def test_a_study_and_hidden_rows_and_sheets_in_opendocument(tool):
     assert tool("new", "study.xlsx").code == 0
     book = openpyxl.load_workbook(save_sheets("parts.xlsx", {"Old": COMPONENTS, "It's new": COMPONENTS}, ["Old"]))

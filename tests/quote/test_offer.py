@@ -161,7 +161,6 @@ def test_the_guarantee_says_how_many_hours_it_allows(tool):
 
 
 @needs_libreoffice
-@pytest.mark.slow
 def test_a_whole_site_is_signed_on_page_two_and_recalculates_to_the_same_figures(tool):
     tool("templates", ".")
     template = load_workbook("quote-template.xlsx")

@@ -38,7 +38,6 @@ def rows_of(sheet):
         (GROUPS, {"opportunistic_detection": 0.4, "opportunistic_cost": 30}, {"opportunistic_cost": 80}),
     ],
 )
-@pytest.mark.slow
 def test_with_options_on_the_quote_follows_the_engine_to_the_cent(tool, columns, settings, edit):
     """With so few runs, every frequency is simulated alike whichever is the cheapest."""
     table, settings, edit = parts(**FORMULAS, **columns), {**SETTINGS, **settings}, {**EDIT, **edit}
@@ -61,7 +60,6 @@ def test_with_options_on_the_quote_follows_the_engine_to_the_cent(tool, columns,
 
 @needs_libreoffice
 @pytest.mark.parametrize("columns", [{}, {"cleaning_factor": [1.05, 1, 1, 1]}])
-@pytest.mark.slow
 def test_a_plan_in_phases_with_options_on(tool, columns):
     settings = {**SETTINGS, "proposed_plan": "target", "target_failures": 9, "target_applies": "every year"}
     answer = run_quote(tool, parts(**FORMULAS, **columns), "-o", "quote.xlsx", **settings).json

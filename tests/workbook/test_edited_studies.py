@@ -249,7 +249,6 @@ def test_a_workbook_that_nobody_has_added_to_leaves_nothing_behind(tool, plain_s
 
 
 @needs_libreoffice
-@pytest.mark.slow
 def test_after_a_spreadsheet_has_saved_it_only_the_users_formula_is_listed(tool, book):
     cell = named_cell(book, "downtime_cost")
     cell.value = "=2*600"
